@@ -1,0 +1,1 @@
+"""One-dimensional cutting stock with a limit on pieces per roll, by column generation."""

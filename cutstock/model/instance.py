@@ -1,0 +1,196 @@
+"""An order: the pieces wanted, the stock to cut them from, and the machine's rules."""
+
+import reprlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, TypeAlias, TypeVar
+
+from cutstock.errors import InputError
+from cutstock.model.exact import Number, show, to_count, to_length
+from cutstock.model.limits import MAX_QUANTITY, MAX_ROWS, MAX_STOCK
+
+
+def _optional_text(value: object, name: str) -> str | None:
+    if value is not None and not isinstance(value, str):
+        raise InputError(f"{name} must be text, not {reprlib.repr(value)}")
+    return value or None
+
+
+def _optional_count(value: object, name: str, least: int) -> int | None:
+    return None if value is None else to_count(value, name, least)
+
+
+@dataclass(frozen=True, init=False)
+class Piece:
+    """One row of an order: `quantity` pieces, or up to `max_quantity` where waste allows."""
+
+    length: Fraction
+    quantity: int
+    label: str | None
+    material: str | None
+    max_quantity: int | None
+
+    def __init__(
+        self,
+        length: Number,
+        quantity: int = 1,
+        label: str | None = None,
+        material: str | None = None,
+        max_quantity: int | None = None,
+    ) -> None:
+        quantity = to_count(quantity, "quantity", 0, MAX_QUANTITY)
+        if max_quantity is not None:
+            max_quantity = to_count(max_quantity, "max_quantity", quantity, MAX_QUANTITY)
+        vars(self).update(
+            length=to_length(length, "length"),
+            quantity=quantity,
+            label=_optional_text(label, "label"),
+            material=_optional_text(material, "material"),
+            max_quantity=max_quantity,
+        )
+
+    @property
+    def most(self) -> int:
+        """The most that may be cut."""
+        return self.quantity if self.max_quantity is None else self.max_quantity
+
+
+@dataclass(frozen=True, init=False)
+class Stock:
+    """Rolls or bars of one length.
+
+    No `quantity` means as many as needed. With no `material`, each material has this stock, and
+    this quantity of it. Where the order has a piece limit too, the lower one holds.
+    """
+
+    length: Fraction
+    quantity: int | None
+    price: Fraction | None
+    max_pieces: int | None
+    material: str | None
+
+    def __init__(
+        self,
+        length: Number,
+        quantity: int | None = None,
+        price: Number | None = None,
+        max_pieces: int | None = None,
+        material: str | None = None,
+    ) -> None:
+        vars(self).update(
+            length=to_length(length, "stock length"),
+            quantity=_optional_count(quantity, "stock quantity", 0),
+            price=None if price is None else to_length(price, "stock price", allow_zero=True),
+            max_pieces=_optional_count(max_pieces, "max_pieces", 1),
+            material=_optional_text(material, "material"),
+        )
+
+
+PieceLike: TypeAlias = Piece | Number | Sequence[Any]
+StockLike: TypeAlias = Stock | Number | Sequence[Any]
+_Row = TypeVar("_Row", Piece, Stock)
+
+
+def _is_collection(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+
+
+def _rows(kind: type[_Row], given: Any, name: str) -> tuple[_Row, ...]:
+    if isinstance(given, Mapping):
+        given = given.items()
+    rows = []
+    for number, row in enumerate(given if _is_collection(given) else [given], start=1):
+        try:
+            if not isinstance(row, kind):
+                row = kind(*row) if _is_collection(row) else kind(row)
+        except (InputError, TypeError) as error:
+            raise InputError(f"{name} {number}: {error}") from None
+        rows.append(row)
+    return tuple(rows)
+
+
+@dataclass(frozen=True, init=False)
+class Instance:
+    """An order to solve.
+
+    `pieces` holds `Piece` objects, `(length, quantity, ...)` rows or bare lengths, or maps length to
+    quantity. `stock` is one length, or a list of the same three kinds. All lengths share one `unit`.
+    A `kerf` is lost between neighbouring pieces and a `trim` at each end of a bar. What remains of a
+    bar is a reusable offcut if it is at least `min_offcut` long.
+    """
+
+    pieces: tuple[Piece, ...]
+    stock: tuple[Stock, ...]
+    max_pieces: int | None
+    kerf: Fraction
+    trim: Fraction
+    min_offcut: Fraction | None
+    unit: str | None
+    name: str | None
+
+    def __init__(
+        self,
+        pieces: Iterable[PieceLike] | Mapping[Any, int],
+        stock: Stock | Number | Iterable[StockLike],
+        max_pieces: int | None = None,
+        kerf: Number = 0,
+        trim: Number = 0,
+        min_offcut: Number | None = None,
+        unit: str | None = None,
+        name: str | None = None,
+    ) -> None:
+        vars(self).update(
+            pieces=_rows(Piece, pieces, "piece"),
+            stock=_rows(Stock, stock, "stock"),
+            max_pieces=_optional_count(max_pieces, "max_pieces", 1),
+            kerf=to_length(kerf, "kerf", allow_zero=True),
+            trim=to_length(trim, "trim", allow_zero=True),
+            min_offcut=None if min_offcut is None else to_length(min_offcut, "min_offcut", allow_zero=True),
+            unit=_optional_text(unit, "unit"),
+            name=_optional_text(name, "name"),
+        )
+        self._check()
+
+    def _check(self) -> None:
+        if not any(piece.quantity for piece in self.pieces):
+            raise InputError("the order has no pieces")
+        if len(self.pieces) > MAX_ROWS:
+            raise InputError(f"the order has {len(self.pieces):,} rows; the limit is {MAX_ROWS:,}")
+        if not self.stock:
+            raise InputError("the order has no stock")
+        if len(self.stock) > MAX_STOCK:
+            raise InputError(f"there are {len(self.stock):,} stock entries; the limit is {MAX_STOCK:,}")
+        for stock in self.stock:
+            if self.cost_basis == "price" and stock.price is None and stock.quantity is None:
+                raise InputError(
+                    f"stock {show(stock.length)} has no price, but other stock has: "
+                    "give it a price, or a quantity if it is on hand and costs nothing"
+                )
+
+    @cached_property
+    def materials(self) -> tuple[str | None, ...]:
+        """The materials ordered, in order of first appearance."""
+        return tuple(dict.fromkeys(piece.material for piece in self.pieces if piece.quantity))
+
+    @cached_property
+    def cost_basis(self) -> str:
+        """What a plan's cost counts: `price`, `count` (of bars) or `length` (of stock)."""
+        if any(stock.price is not None for stock in self.stock):
+            return "price"
+        return "count" if len({stock.length for stock in self.stock}) == 1 else "length"
+
+    def cost_of(self, stock: Stock) -> Fraction:
+        """What one bar adds to a plan's cost. Among priced stock, stock with no price is free."""
+        if self.cost_basis == "price":
+            return stock.price or Fraction(0)
+        return Fraction(1) if self.cost_basis == "count" else stock.length
+
+    def stock_for(self, material: str | None) -> tuple[Stock, ...]:
+        """The stock that pieces of this material may be cut from."""
+        return tuple(s for s in self.stock if s.material in (None, material) and s.quantity != 0)
+
+    def piece_limit(self, stock: Stock) -> int | None:
+        """The most pieces that one bar of this stock may give."""
+        return min((limit for limit in (self.max_pieces, stock.max_pieces) if limit), default=None)

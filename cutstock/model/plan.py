@@ -1,0 +1,232 @@
+"""A cutting plan, and its JSON form."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from cutstock.errors import InputError
+from cutstock.model.exact import from_json_fields, json_fields, show, to_count
+from cutstock.model.trace import Iteration, Statistics
+
+PLAN_FORMAT = "cutstock-plan"
+PLAN_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Cut:
+    """`count` equal pieces, side by side on a bar."""
+
+    length: Fraction
+    count: int
+    label: str | None = None
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """`count` bars cut alike, with the pieces in cutting order. One bar costs `stock_cost`."""
+
+    count: int
+    stock_length: Fraction
+    pieces: tuple[Cut, ...]
+    material: str | None = None
+    stock_cost: Fraction | None = None
+
+    @property
+    def piece_count(self) -> int:
+        """The number of pieces from one bar."""
+        return sum(cut.count for cut in self.pieces)
+
+    @property
+    def piece_length(self) -> Fraction:
+        """The total length of the pieces from one bar."""
+        return sum((cut.length * cut.count for cut in self.pieces), Fraction(0))
+
+    @property
+    def setup(self) -> tuple[str | None, Fraction, tuple[tuple[Fraction, int], ...]]:
+        """What the machine is set to. Patterns that differ only in labels have the same setup."""
+        runs: list[tuple[Fraction, int]] = []
+        for cut in self.pieces:
+            joined = runs.pop()[1] if runs and runs[-1][0] == cut.length else 0
+            runs.append((cut.length, cut.count + joined))
+        return self.material, self.stock_length, tuple(runs)
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """The evidence for one material's lower bound.
+
+    `duals` gives lengths integer values, from which `dual_bound` follows in integer arithmetic.
+    Where `lower_bound` is higher, search proved the rest.
+    """
+
+    material: str | None
+    duals: tuple[tuple[Fraction, int], ...]
+    dual_bound: Fraction
+    lower_bound: Fraction
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The patterns in cutting order, their cost, and a proved bound on the cost of any plan.
+
+    `stop_reason` is `optimal`, `time_limit`, `interrupted`, `observer` or `exhausted` (the methods
+    that were allowed have all been tried).
+    """
+
+    patterns: tuple[Pattern, ...]
+    cost: Fraction
+    lower_bound: Fraction
+    stop_reason: str = "optimal"
+    cost_basis: str = "count"
+    kerf: Fraction = Fraction(0)
+    trim: Fraction = Fraction(0)
+    min_offcut: Fraction | None = None
+    unit: str | None = None
+    name: str | None = None
+    certificates: tuple[Certificate, ...] = field(default=(), repr=False)
+    statistics: Statistics = field(default_factory=Statistics, compare=False, repr=False)
+    trace: tuple[Iteration, ...] = field(default=(), compare=False, repr=False)
+
+    @property
+    def status(self) -> str:
+        """`optimal` when the proved bound equals the cost, otherwise `feasible`."""
+        return "optimal" if self.cost == self.lower_bound else "feasible"
+
+    @property
+    def stock_used(self) -> int:
+        """The number of rolls or bars."""
+        return sum(pattern.count for pattern in self.patterns)
+
+    @property
+    def setups(self) -> int:
+        """The number of distinct patterns, labels aside."""
+        return len({pattern.setup for pattern in self.patterns})
+
+    @property
+    def gap(self) -> float:
+        """The share of the cost that a better plan could save at most."""
+        return float(1 - self.lower_bound / self.cost) if self.cost else 0.0
+
+    def remainder(self, pattern: Pattern) -> Fraction:
+        """What is left of one bar after the trims, the pieces and the cut that frees the last piece."""
+        used = 2 * self.trim + pattern.piece_length + self.kerf * pattern.piece_count
+        return max(pattern.stock_length - used, Fraction(0))
+
+    def offcut(self, pattern: Pattern) -> Fraction:
+        """The remainder if it is long enough to keep, otherwise zero. With no `min_offcut`, none is."""
+        remainder = self.remainder(pattern)
+        return remainder if self.min_offcut is not None and remainder >= self.min_offcut else Fraction(0)
+
+    def summary(self) -> str:
+        """The outcome in one line."""
+        return (
+            f"{self.status}: {self.stock_used} of stock in {self.setups} setups, "
+            f"cost {show(self.cost)}, lower bound {show(self.lower_bound)}"
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan JSON."""
+        return {
+            "format": PLAN_FORMAT,
+            "version": PLAN_VERSION,
+            "status": self.status,
+            "stock_used": self.stock_used,
+            **json_fields("cost", self.cost),
+            **json_fields("lower_bound", self.lower_bound),
+            "cost_basis": self.cost_basis,
+            "stop_reason": self.stop_reason,
+            "setups": self.setups,
+            "name": self.name,
+            "unit": self.unit,
+            **json_fields("kerf", self.kerf),
+            **json_fields("trim", self.trim),
+            **json_fields("min_offcut", self.min_offcut),
+            "patterns": [_pattern_fields(pattern) for pattern in self.patterns],
+            "certificates": [_certificate_fields(certificate) for certificate in self.certificates],
+            "statistics": asdict(self.statistics),
+        }
+
+    @classmethod
+    def from_dict(cls, fields: Mapping[str, Any]) -> "Plan":
+        """Read a plan JSON. This checks its form; `verify` checks that it is right."""
+        if not isinstance(fields, Mapping) or fields.get("format") != PLAN_FORMAT:
+            raise InputError(f'not a plan: "format" must be "{PLAN_FORMAT}"')
+        if fields.get("version") != PLAN_VERSION:
+            raise InputError(
+                f"the plan has version {fields.get('version')!r:.20}; this cutstock reads {PLAN_VERSION}"
+            )
+        try:
+            return cls(
+                patterns=tuple(_pattern(pattern) for pattern in fields["patterns"]),
+                cost=from_json_fields(fields, "cost"),
+                lower_bound=from_json_fields(fields, "lower_bound"),
+                stop_reason=_text(fields, "stop_reason") or "optimal",
+                cost_basis=_text(fields, "cost_basis") or "count",
+                kerf=_optional(fields, "kerf") or Fraction(0),
+                trim=_optional(fields, "trim") or Fraction(0),
+                min_offcut=_optional(fields, "min_offcut"),
+                unit=_text(fields, "unit"),
+                name=_text(fields, "name"),
+                certificates=tuple(_certificate(entry) for entry in fields.get("certificates", ())),
+                statistics=Statistics.from_dict(fields.get("statistics", {})),
+            )
+        except KeyError as error:
+            raise InputError(f"the plan lacks the field {error}") from None
+        except (AttributeError, TypeError) as error:
+            raise InputError(f"the plan has a field of the wrong kind: {error}") from None
+
+
+def _pattern_fields(pattern: Pattern) -> dict[str, Any]:
+    return {
+        "count": pattern.count,
+        **json_fields("stock_length", pattern.stock_length),
+        **json_fields("stock_cost", pattern.stock_cost),
+        "material": pattern.material,
+        "pieces": [
+            {**json_fields("length", cut.length), "count": cut.count, "label": cut.label}
+            for cut in pattern.pieces
+        ],
+    }
+
+
+def _certificate_fields(certificate: Certificate) -> dict[str, Any]:
+    return {
+        "material": certificate.material,
+        **json_fields("dual_bound", certificate.dual_bound),
+        **json_fields("lower_bound", certificate.lower_bound),
+        "duals": [{**json_fields("length", length), "value": value} for length, value in certificate.duals],
+    }
+
+
+def _optional(fields: Mapping[str, Any], key: str) -> Fraction | None:
+    return None if fields.get(key) is None else from_json_fields(fields, key)
+
+
+def _text(fields: Mapping[str, Any], key: str) -> str | None:
+    text = fields.get(key)
+    if text is not None and not isinstance(text, str):
+        raise InputError(f"{key} must be text or null")
+    return text
+
+
+def _pattern(fields: Mapping[str, Any]) -> Pattern:
+    pieces = tuple(
+        Cut(from_json_fields(cut, "length"), to_count(cut["count"], "a piece's count", 1), _text(cut, "label"))
+        for cut in fields["pieces"]
+    )
+    return Pattern(
+        count=to_count(fields["count"], "a pattern's count", 1),
+        stock_length=from_json_fields(fields, "stock_length"),
+        pieces=pieces,
+        material=_text(fields, "material"),
+        stock_cost=_optional(fields, "stock_cost"),
+    )
+
+
+def _certificate(fields: Mapping[str, Any]) -> Certificate:
+    duals = tuple(
+        (from_json_fields(dual, "length"), to_count(dual["value"], "a dual value")) for dual in fields["duals"]
+    )
+    bounds = from_json_fields(fields, "dual_bound"), from_json_fields(fields, "lower_bound")
+    return Certificate(_text(fields, "material"), duals, *bounds)

@@ -1,0 +1,169 @@
+"""The k-item knapsack problem, a solution to it, and the contract between the two."""
+
+import math
+import operator
+import time
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Ints: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+
+MAX_INTEGER = 2**61  # two of these still add up in 64 bits
+
+
+class NoSelectionError(ValueError):
+    """No selection of exactly `max_items` items fits the capacity."""
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Knapsack:
+    """Choose at most `max_items` items (with `exact`, just so many) of most profit within `capacity`.
+
+    Item j may be taken up to `copies[j]` times. The last three fields are requests that an oracle is
+    free to ignore: return up to `max_alternatives` further selections, each worth more than
+    `threshold`, and give up when `time.monotonic()` passes `deadline`.
+    """
+
+    profits: Floats
+    weights: Ints
+    capacity: int
+    max_items: int | None
+    copies: Ints
+    exact: bool
+    threshold: float
+    max_alternatives: int
+    deadline: float | None
+
+    def __init__(
+        self,
+        profits: ArrayLike,
+        weights: ArrayLike,
+        capacity: int,
+        max_items: int | None = None,
+        copies: ArrayLike | None = None,
+        exact: bool = False,
+        *,
+        threshold: float = 0.0,
+        max_alternatives: int = 0,
+        deadline: float | None = None,
+    ) -> None:
+        values = _finite_floats(profits, "profits")
+        if exact and max_items is None:
+            raise ValueError("exact=True needs max_items")
+        if math.isnan(threshold):
+            raise ValueError("threshold must not be NaN")
+        size = len(values)
+        vars(self).update(
+            profits=values,
+            weights=_naturals(weights, "weights", size),
+            capacity=_natural(capacity, "capacity"),
+            max_items=None if max_items is None else _natural(max_items, "max_items"),
+            copies=np.ones(size, np.int64) if copies is None else _naturals(copies, "copies", size),
+            exact=bool(exact),
+            threshold=float(threshold),
+            max_alternatives=_natural(max_alternatives, "max_alternatives"),
+            deadline=deadline,
+        )
+
+    def __len__(self) -> int:
+        return len(self.profits)
+
+    def overdue(self) -> bool:
+        """Whether the deadline has passed."""
+        return self.deadline is not None and time.monotonic() >= self.deadline
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Selection:
+    """`counts[j]` copies of each item j, worth `value`.
+
+    `upper_bound` is a proved bound on the optimum, or infinity. Each row of `alternatives` holds the
+    counts of a further feasible selection. `timed_out` says that the deadline cut the oracle short,
+    so that its guarantee need not hold; the upper bound still does.
+    """
+
+    counts: Ints
+    value: float
+    upper_bound: float
+    alternatives: Ints
+    timed_out: bool
+
+    def __init__(
+        self,
+        counts: ArrayLike,
+        value: float,
+        upper_bound: float = math.inf,
+        alternatives: ArrayLike = (),
+        timed_out: bool = False,
+    ) -> None:
+        chosen = _naturals(counts, "counts")
+        others = np.asarray(alternatives)
+        if len(others) and others.shape[1:] != chosen.shape:
+            raise ValueError(f"alternatives must be rows of {len(chosen)} counts")
+        vars(self).update(
+            counts=chosen,
+            value=float(value),
+            upper_bound=float(upper_bound),
+            alternatives=_naturals(others.ravel(), "alternatives").reshape(len(others), len(chosen)),
+            timed_out=timed_out,
+        )
+
+
+class Oracle(Protocol):
+    """Any callable from a knapsack to a feasible selection."""
+
+    def __call__(self, knapsack: Knapsack, /) -> Selection:
+        """Solve the knapsack, exactly or not, and leave it unchanged."""
+
+
+def _natural(value: Any, name: str) -> int:
+    try:
+        number = int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
+    except TypeError:
+        raise ValueError(f"{name} must be a whole number, not {value!r}") from None
+    if not 0 <= number <= MAX_INTEGER:
+        raise ValueError(f"{name} must be from 0 to 2**61, not {number}")
+    return number
+
+
+def _finite_floats(values: ArrayLike, name: str) -> Floats:
+    try:
+        array = np.asarray(values, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must be a list of numbers") from None
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be a flat list of numbers")
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite, with no NaN")
+    return _for_kernels(array)
+
+
+def _naturals(values: ArrayLike, name: str, size: int | None = None) -> Ints:
+    array: NDArray[Any] = values if isinstance(values, np.ndarray) else _as_array(values, name)
+    if array.dtype.kind not in "iub" or array.ndim != 1:
+        array = _finite_floats(array, name)
+        if (array != np.floor(array)).any():
+            raise ValueError(f"{name} must be whole numbers")
+    if size is not None and len(array) != size:
+        raise ValueError(f"{name} has {len(array)} entries, but profits has {size}")
+    if len(array) and array.min() < 0:
+        raise ValueError(f"{name} must not be negative")
+    if len(array) and float(array.max()) > MAX_INTEGER:
+        raise ValueError(f"{name} must be at most 2**61")
+    return _for_kernels(array.astype(np.int64, copy=False))
+
+
+def _as_array(values: ArrayLike, name: str) -> NDArray[Any]:
+    try:
+        return np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} must be a flat list of numbers") from None
+
+
+def _for_kernels(array: NDArray[Any]) -> NDArray[Any]:
+    """Numba compiles anew for strided or read-only arrays, so those are copied."""
+    return array if array.flags.c_contiguous and array.flags.writeable else array.copy()
