@@ -1,0 +1,214 @@
+"""The dense DP over items, count and capacity, and the selections that can be read from it.
+
+A capacity too large for the table is divided by a power of two, with the weights rounded down. The
+entries are then upper bounds, which still guide a depth-first search that checks the true weights.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kkp_pricing.jit import kernel
+from kkp_pricing.knapsack import Floats, Ints
+
+# Alternatives that all share the same few items help a master LP little more than one of them does.
+_USES_PER_ITEM = 3
+_NODES_PER_ALTERNATIVE = 3_000
+_NARROWEST_LAYERED = 256
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The size of a table. With one layer, the count of items is left out of it."""
+
+    items: int
+    layers: int
+    width: int
+    shift: int
+
+    @classmethod
+    def within(cls, cells: int, items: int, capacity: int, binding_count: int | None) -> "Shape":
+        """The finest table of at most about so many cells."""
+        layers = 1 if binding_count is None else binding_count + 1
+        if (items + 1) * layers * min(capacity + 1, _NARROWEST_LAYERED) > cells:
+            layers = 1
+        widest = max(cells // ((items + 1) * layers), 1)
+        shift = (capacity // widest).bit_length()
+        return cls(items, layers, (capacity >> shift) + 1, shift)
+
+    @property
+    def cells(self) -> int:
+        """The number of entries."""
+        return (self.items + 1) * self.layers * self.width
+
+
+@dataclass(frozen=True)
+class Table:
+    """`best[i, l, c >> shift]` bounds the profit of at most l of the first i items within weight c.
+
+    The items are sorted by weight. Each has a positive profit, and all its copies fit together.
+    Whole-number profits keep every sum exact, so that ties prune.
+    """
+
+    profits: Floats
+    weights: Ints
+    copies: Ints
+    capacity: int
+    max_items: int
+    shift: int
+    best: NDArray[np.float64]
+
+    @classmethod
+    def build(
+        cls, profits: Floats, weights: Ints, copies: Ints, capacity: int, max_items: int, shape: Shape
+    ) -> "Table":
+        """Run the DP."""
+        best = np.empty((shape.items + 1, shape.layers, shape.width))
+        _fill(best, profits, weights >> shape.shift, copies)
+        return cls(profits, weights, copies, capacity, max_items, shape.shift, best)
+
+    @property
+    def upper_bound(self) -> float:
+        """No selection is worth more."""
+        return float(self.best[-1, -1, -1])
+
+    def improve(self, counts: Ints, floor: float, nodes: int) -> tuple[float, bool]:
+        """Search for the best selection worth more than `floor`, and write it into `counts`.
+
+        Returns its value (or `floor`), and whether the search came to its end within so many nodes.
+        """
+        size = len(counts)
+        value, nodes_left = _search(
+            self.best, self.shift, self.profits, self.weights, self.copies, self.capacity, self.max_items,
+            -1, float(floor), nodes, counts, np.empty((4, size + 1), np.int64), np.empty(size + 1),
+        )  # fmt: skip
+        return value, nodes_left > 0
+
+    def alternatives(self, threshold: float, most: int) -> Ints:
+        """Up to `most` selections above `threshold`, each with its own heaviest item and few in common."""
+        size = len(self.profits)
+        rest = np.arange(size) + (self.copies > 1)
+        rooms = (self.capacity - self.weights) >> self.shift
+        promise = self.profits + self.best[rest, max(self.best.shape[1] - 2, 0), rooms]
+        leaders = np.argsort(-promise, kind="stable")[: np.count_nonzero(promise > threshold)]
+        found = np.zeros((min(most, len(leaders)), size), np.int64)
+        rows = _harvest(
+            self.best, self.shift, self.profits, self.weights, self.copies.copy(), self.capacity, self.max_items,
+            leaders, float(threshold), _NODES_PER_ALTERNATIVE, np.full(size, _USES_PER_ITEM), found,
+            np.empty((4, size + 1), np.int64), np.empty(size + 1),
+        )  # fmt: skip
+        return found[:rows]
+
+
+@kernel
+def _relax(row: Floats, source: Floats, weight: int, profit: float) -> None:
+    """row[c] = max(row[c], source[c − weight] + profit), in a form that vectorises."""
+    shifted = row[weight:]
+    for cell in range(len(shifted)):
+        taken, skipped = source[cell] + profit, shifted[cell]
+        shifted[cell] = taken if taken > skipped else skipped
+
+
+@kernel
+def _fill(best: NDArray[np.float64], profits: Floats, weights: Ints, copies: Ints) -> None:
+    layers, width = best.shape[1], best.shape[2]
+    for layer in range(layers):
+        for cell in range(width):
+            best[0, layer, cell] = 0.0
+    spare = np.empty(width)
+    for item in range(len(profits)):
+        for layer in range(layers):
+            for cell in range(width):
+                best[item + 1, layer, cell] = best[item, layer, cell]
+        # Bundles of 1, 2, 4, ... copies make up every count; each uses as many layers as it has pieces.
+        left, bundle = copies[item], 1
+        while left > 0:
+            bundle = min(bundle, left)
+            weight, profit = bundle * weights[item], bundle * profits[item]
+            if layers == 1:
+                row = best[item + 1, 0]
+                for cell in range(width):
+                    spare[cell] = row[cell]
+                _relax(row, spare, weight, profit)
+            for layer in range(layers - 1, bundle - 1, -1):
+                _relax(best[item + 1, layer], best[item + 1, layer - bundle], weight, profit)
+            left -= bundle
+            bundle *= 2
+
+
+@kernel
+def _search(
+    best: NDArray[np.float64], shift: int, profits: Floats, weights: Ints, copies: Ints, capacity: int,
+    max_items: int, leader: int, floor: float, nodes: int, counts: Ints, stack: Ints, gained: Floats,
+) -> tuple[float, int]:  # fmt: skip
+    """Depth-first search, heavy items first, for the best selection above `floor`.
+
+    Its heaviest item must be `leader`, unless that is −1. Returns the new floor and the nodes left.
+    """
+    items, takes, rooms, slots = stack[0], stack[1], stack[2], stack[3]
+    top_layer = best.shape[1] - 1
+    depth = 0
+    items[0] = len(profits) if leader < 0 else leader + 1
+    takes[0], rooms[0], slots[0], gained[0] = 0, capacity, max_items, 0.0
+    while depth >= 0 and nodes > 0:
+        nodes -= 1
+        item, take, room, free = items[depth], takes[depth] - 1, rooms[depth], slots[depth]
+        if take <= 0:
+            hopeless = gained[depth] + best[item, min(free, top_layer), room >> shift] <= floor
+            if item == 0 or hopeless or (depth == 0 and item == leader):
+                depth -= 1
+                continue
+            item -= 1
+            take = min(copies[item], free)
+            if take * weights[item] > room:
+                take = room // weights[item]
+        items[depth], takes[depth] = item, take
+        if take == 0:
+            continue
+        value = gained[depth] + take * profits[item]
+        room -= take * weights[item]
+        free -= take
+        if value > floor:
+            floor = value
+            for index in range(len(counts)):
+                counts[index] = 0
+            for level in range(depth + 1):
+                counts[items[level]] = takes[level]
+        if free == 0 or room < weights[0] or value + best[item, min(free, top_layer), room >> shift] <= floor:
+            continue
+        fitting, span = 0, item  # bisect for the lighter items that still fit
+        while span > 1:
+            half = span >> 1
+            fitting += half if weights[fitting + half] <= room else 0
+            span -= half
+        depth += 1
+        items[depth], takes[depth] = min(fitting + 1, item), 0
+        rooms[depth], slots[depth], gained[depth] = room, free, value
+    return floor, nodes
+
+
+@kernel
+def _harvest(
+    best: NDArray[np.float64], shift: int, profits: Floats, weights: Ints, copies: Ints, capacity: int,
+    max_items: int, leaders: Ints, threshold: float, nodes: int, uses_left: Ints, found: Ints, stack: Ints,
+    gained: Floats,
+) -> int:  # fmt: skip
+    """Fill `found` with each leader's best selection, withdrawing items that have had their uses."""
+    rows = 0
+    for leader in leaders:
+        if rows == len(found):
+            break
+        counts = found[rows]
+        value, _ = _search(
+            best, shift, profits, weights, copies, capacity, max_items, leader, threshold, nodes, counts,
+            stack, gained,
+        )  # fmt: skip
+        if value > threshold:
+            rows += 1
+            for item in range(leader + 1):
+                if counts[item] > 0:
+                    uses_left[item] -= 1
+                    if uses_left[item] == 0:
+                        copies[item] = 0
+    return rows
