@@ -71,7 +71,9 @@ def _optimise(
         return table.upper_bound, True
     shape = Shape.within(_MOST_CELLS, len(chosen), table.capacity, limit)
     if shape.shift == 0:
-        table = Table.build(table.profits, table.weights, table.copies, table.capacity, table.max_items, shape)
+        table = Table.build(
+            table.profits, table.weights, table.copies, table.capacity, table.max_items, shape
+        )
         floor, finished = table.improve(chosen, floor, _SEARCH_NODES)
     if not finished:
         floor, finished = improve_by_states(table, chosen, floor, limit is not None, knapsack.overdue)

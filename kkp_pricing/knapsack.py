@@ -1,6 +1,7 @@
 """The k-item knapsack problem, a solution to it, and the contract between the two."""
 
 import math
+import numbers
 import operator
 import time
 from dataclasses import dataclass
@@ -60,12 +61,12 @@ class Knapsack:
         vars(self).update(
             profits=values,
             weights=_naturals(weights, "weights", size),
-            capacity=_natural(capacity, "capacity"),
-            max_items=None if max_items is None else _natural(max_items, "max_items"),
+            capacity=natural(capacity, "capacity"),
+            max_items=None if max_items is None else natural(max_items, "max_items"),
             copies=np.ones(size, np.int64) if copies is None else _naturals(copies, "copies", size),
             exact=bool(exact),
             threshold=float(threshold),
-            max_alternatives=_natural(max_alternatives, "max_alternatives"),
+            max_alternatives=natural(max_alternatives, "max_alternatives"),
             deadline=deadline,
         )
 
@@ -120,7 +121,15 @@ class Oracle(Protocol):
         """Solve the knapsack, exactly or not, and leave it unchanged."""
 
 
-def _natural(value: Any, name: str) -> int:
+def checked_epsilon(epsilon: Any) -> float:
+    """`epsilon` as a float, or a ValueError if it is not between 0 and 1."""
+    if not isinstance(epsilon, numbers.Real) or not 0 < float(epsilon) < 1:
+        raise ValueError(f"epsilon must be a number above 0 and below 1, not {epsilon!r}")
+    return float(epsilon)
+
+
+def natural(value: Any, name: str) -> int:
+    """`value` as an int, or a ValueError that names it."""
     try:
         number = int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
     except TypeError:

@@ -1,0 +1,151 @@
+"""The FPTAS of Mastrolilli and Hutter, in O(n + k/ε⁴ + 1/ε⁵) time. docs/paper.md proves the guarantee."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from kkp_pricing.alternatives import with_alternatives
+from kkp_pricing.grid import Classes
+from kkp_pricing.items import ROUNDOFF, Items, Outcome, lightest, total_weight, usable_items
+from kkp_pricing.knapsack import Floats, Ints, Knapsack
+from kkp_pricing.profit_table import ProfitTable, States
+from kkp_pricing.relaxation import relax
+from kkp_pricing.rounding import Levels, parallel, serial
+from kkp_pricing.scheme import SPENT, Scheme
+
+
+@dataclass(frozen=True)
+class FPTAS(Scheme):
+    """The hybrid-rounding FPTAS: a value of at least (1 − epsilon)·OPT, in time linear in the items.
+
+    It honours the knapsack's deadline and, unless the count must be exact, its request for alternatives.
+    An epsilon whose table would not fit in 256 MB is served by `ExactDP`.
+    """
+
+    name: ClassVar[str] = "fptas"
+
+    def work(self, knapsack: Knapsack) -> int:
+        """An estimate of the cell updates that the table takes, made without solving anything."""
+        items = usable_items(knapsack)
+        inner = max(self.epsilon, 1e-18) / 3
+        most = min(items.limit, math.ceil(1 / inner))
+        rows = min(float(items.copies.sum(dtype=float)), 2 * most / inner)
+        return int(rows * most / inner * (most / 3 if items.limited else 1))
+
+    def _improve(self, knapsack: Knapsack, items: Items, start: Outcome) -> Outcome:
+        split = partition_and_round(items, start, self.epsilon)
+        table = tabulate_large_items(items, start, split.large)
+        if not table.fill(knapsack):
+            return start._replace(timed_out=True)
+        filled = fill_with_small_items(knapsack, items, split, table)
+        best = best_selection(items, start, split, table, filled)
+        if not _wants_alternatives(knapsack, items, best):
+            return best
+        large, threshold = split.large, items.to_own_scale(knapsack.threshold)
+        return with_alternatives(
+            items, best, table, large.classes.indices, large.unit, threshold, knapsack.max_alternatives
+        )
+
+    def _may_stop(self, knapsack: Knapsack, items: Items, start: Outcome) -> bool:
+        return super()._may_stop(knapsack, items, start) and not _wants_alternatives(knapsack, items, start)
+
+
+class Split(NamedTuple):
+    """The two reduced sets. They hold a selection whose rounded value is (1 − share)·OPT − loss or more."""
+
+    large: Levels
+    small: Classes
+    threshold: float
+    share: float
+    loss: float
+
+
+class Filled(NamedTuple):
+    """The best state found, the small items that go with it, and a bound on all rounded values."""
+
+    level: int
+    count: int
+    small_counts: Ints
+    bound: float
+    timed_out: bool = False
+
+
+def partition_and_round(items: Items, start: Outcome, epsilon: float) -> Split:
+    """Step 1: round the large items serially and the small ones in parallel."""
+    inner = SPENT * epsilon / 4
+    threshold = inner * start.value
+    if ((items.profits <= threshold) & (items.copies > 0)).any():
+        small = parallel(items, start, inner, items.limit, up_to=threshold)
+        return Split(
+            serial(items, start, inner, items.limit, threshold), small, threshold, inner, 2 * threshold
+        )
+    # With no small items, two of the four losses do not arise, and the other two may be twice as large.
+    none = np.empty(0, np.int64)
+    large = serial(items, start, 2 * inner, items.limit, threshold)
+    return Split(large, Classes(none, none, none, np.empty(0)), threshold, 2 * inner, 2 * threshold)
+
+
+def tabulate_large_items(items: Items, start: Outcome, large: Levels) -> ProfitTable:
+    """Step 2: the DP over rounded profit and count, ready to be filled."""
+    indices, copies, levels, _ = large.classes
+    return ProfitTable(items.subset(indices, copies), levels, large.most, start.bound / large.unit)
+
+
+def fill_with_small_items(knapsack: Knapsack, items: Items, split: Split, table: ProfitTable) -> Filled:
+    """Step 3: complete the states with H½, the most promising first.
+
+    The dual prices of each fill bound those of all other states. A state whose bound is within one small
+    item of the best value is left out, since H½ might lose that much on it anyway.
+    """
+    small = items.subset(split.small.indices, split.small.copies)._replace(largest=split.threshold)
+    states = table.undominated(items.limit)
+    rooms, places = items.capacity - states.weights, items.limit - states.counts
+    values = _rounded_values(small, states, split.large.unit)
+    if not len(small.profits):
+        state = int(values.argmax())
+        return Filled(
+            int(states.levels[state]), int(states.counts[state]), small.copies, float(values[state])
+        )
+    bounds = values + places * split.threshold
+    best_value, best, proved = -math.inf, (0, 0, small.copies), 0.0
+    while bounds[state := int(bounds.argmax())] > best_value + split.threshold:
+        room, limit = int(rooms[state]), int(places[state])
+        fill = relax(small._replace(capacity=room, limit=limit))
+        if (value := values[state] + small.value(fill.counts)) > best_value:
+            best_value, best = value, (int(states.levels[state]), int(states.counts[state]), fill.counts)
+        proved, bounds[state] = max(proved, values[state] + fill.bound), -math.inf
+        np.minimum(bounds, values + fill.bounds_after(rooms - room, places - limit), out=bounds)
+        if knapsack.overdue():
+            return Filled(*best, math.inf, timed_out=True)
+    return Filled(*best, float(max(proved, bounds[state])))
+
+
+def best_selection(items: Items, start: Outcome, split: Split, table: ProfitTable, filled: Filled) -> Outcome:
+    """Step 4: the best selection found, at its true profits, and the bound that the losses prove."""
+    counts = np.zeros(len(items.profits), np.int64)
+    counts[split.large.classes.indices] = table.counts(filled.level, filled.count)
+    counts[split.small.indices] = filled.small_counts
+    value = items.value(counts)
+    bound = min(start.bound, (filled.bound + split.loss) / (1 - split.share) * (1 + 64 * ROUNDOFF))
+    if value < start.value:
+        counts, value = start.counts, start.value
+    return Outcome(counts, value, bound, filled.timed_out)
+
+
+def _rounded_values(small: Items, states: States, unit: float) -> Floats:
+    """What each state is worth, or −∞ if no small items can bring it to an exact count."""
+    values = states.levels * unit
+    if small.exact:
+        for count in np.unique(states.counts).tolist():
+            indices, copies = lightest(small.weights, small.copies, small.limit - count)
+            needed = total_weight(small.weights[indices], copies)
+            room = max(small.capacity - needed, -1) if copies.sum() == small.limit - count else -1
+            values[(states.counts == count) & (states.weights > room)] = -math.inf
+    return values
+
+
+def _wants_alternatives(knapsack: Knapsack, items: Items, outcome: Outcome) -> bool:
+    wanted = knapsack.max_alternatives > 0 and not items.exact
+    return wanted and outcome.bound > items.to_own_scale(knapsack.threshold)

@@ -1,0 +1,121 @@
+"""The paper's four roundings. Each leaves few items, with few distinct profits, at a bounded loss.
+
+Here `epsilon` is the paper's own ε, P is the value of H½, and γ is `gamma`: the roundings stand in for
+selections of at most γ items, by default `max_items`. For each feasible one there is a selection of
+the reduced items that is no heavier, has no more items (with `exact`, as many), and whose rounded
+profits fall short by no more than the stated loss.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from kkp_pricing.grid import Classes, Grid, reduce_items
+from kkp_pricing.half import half
+from kkp_pricing.items import Items, Outcome, usable_items
+from kkp_pricing.knapsack import Floats, Ints, Knapsack, checked_epsilon, natural
+
+
+@dataclass(frozen=True, eq=False)
+class RoundedItems:
+    """`copies[i]` copies of the knapsack's item `indices[i]`, with their profit rounded down to `profits[i]`."""
+
+    indices: Ints
+    profits: Floats
+    copies: Ints
+
+
+def arithmetic_rounding(knapsack: Knapsack, epsilon: float, gamma: int | None = None) -> RoundedItems:
+    """Round to multiples of εP/γ. Leaves O(γ/ε · log γ) items and loses at most εP."""
+    return _round(_arithmetic, knapsack, epsilon, gamma)
+
+
+def geometric_rounding(knapsack: Knapsack, epsilon: float, gamma: int | None = None) -> RoundedItems:
+    """Round to εP/γ times a power of 1/(1 − ε). Leaves O(γ/ε · log 1/ε) items and loses at most 2ε·OPT."""
+    return _round(_geometric, knapsack, epsilon, gamma)
+
+
+def parallel_rounding(knapsack: Knapsack, epsilon: float, gamma: int | None = None) -> RoundedItems:
+    """Round arithmetically up to 2P/γ and geometrically above. Leaves 3γ/ε items and loses at most 2ε·OPT."""
+    return _round(parallel, knapsack, epsilon, gamma)
+
+
+def serial_rounding(knapsack: Knapsack, epsilon: float, gamma: int | None = None) -> RoundedItems:
+    """Round the large items, those worth more than εP, geometrically and then arithmetically.
+
+    Leaves O(1/ε²) of them, whose sums take O(1/ε²) values. The loss, on selections of large items, is at
+    most 2ε·OPT. The small items are left out.
+    """
+
+    def large_items(items: Items, start: Outcome, epsilon: float, gamma: int) -> Classes:
+        return serial(items, start, epsilon, gamma, above=epsilon * start.value).classes
+
+    return _round(large_items, knapsack, epsilon, gamma)
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Items whose rounded profits are their `ranks` times `unit`, of which no selection holds over `most`."""
+
+    classes: Classes
+    unit: float
+    most: int
+
+
+def parallel_grid(start: Outcome, epsilon: float, gamma: int) -> Grid:
+    """The hybrid sequence S_ag(γ)."""
+    return Grid(epsilon * start.value / gamma, 2 // epsilon, 1 / (1 - epsilon))
+
+
+def parallel(items: Items, start: Outcome, epsilon: float, gamma: int, up_to: float = math.inf) -> Classes:
+    """The reduced set N_γ of the items worth at most `up_to`."""
+    return reduce_items(items, parallel_grid(start, epsilon, gamma), gamma, start.bound, up_to=up_to)
+
+
+def serial(items: Items, start: Outcome, epsilon: float, gamma: int, above: float) -> Levels:
+    """Round the items worth more than `above` geometrically, and those that remain arithmetically."""
+    first = reduce_items(items, Grid(above, 1.0, 1 / (1 - epsilon)), gamma, start.bound, above=above)
+    if not len(first.indices):
+        return Levels(first, start.value, 0)
+    weights = items.weights[first.indices]
+    most = min(gamma, int(start.bound / first.profits[0]))
+    if least_weight := int(weights.min()):
+        most = min(most, items.capacity // least_weight)
+    unit = epsilon * start.value / most
+    second = reduce_items(
+        Items(first.profits, weights, first.copies, *items[3:]), Grid(unit), most, start.bound
+    )
+    return Levels(Classes(first.indices[second.indices], *second[1:]), unit, most)
+
+
+def _arithmetic(items: Items, start: Outcome, epsilon: float, gamma: int) -> Classes:
+    return reduce_items(items, Grid(epsilon * start.value / gamma), gamma, start.bound)
+
+
+def _geometric(items: Items, start: Outcome, epsilon: float, gamma: int) -> Classes:
+    return reduce_items(
+        items, Grid(epsilon * start.value / gamma, 1.0, 1 / (1 - epsilon)), gamma, start.bound
+    )
+
+
+def _round(
+    rounding: Callable[[Items, Outcome, float, int], Classes],
+    knapsack: Knapsack,
+    epsilon: float,
+    gamma: int | None,
+) -> RoundedItems:
+    epsilon = checked_epsilon(epsilon)
+    if gamma is not None and natural(gamma, "gamma") == 0:
+        raise ValueError("gamma must be at least 1")
+    items = usable_items(knapsack)
+    if items.shifted().shift:
+        raise ValueError("profits must not be negative to be rounded with exact=True")
+    start = half(items)
+    most = items.limit if gamma is None else min(int(gamma), items.limit)
+    if start.value > 0:
+        classes = rounding(items, start, epsilon, most)
+    else:
+        classes = reduce_items(items, Grid(1.0), most, 0.0)
+    return RoundedItems(classes.indices, np.ldexp(classes.profits, items.exponent), classes.copies)
