@@ -1,0 +1,156 @@
+"""Numbers, lengths and prices as people write them: `1 200,5`, `23¾ in`, `5'10 3/16"`, `€ 41.50`."""
+
+import re
+import reprlib
+import unicodedata
+from fractions import Fraction
+from typing import NamedTuple
+
+from cutstock.errors import InputError
+from cutstock.model.exact import to_fraction
+
+MILLIMETRES = {
+    "mm": Fraction(1),
+    "cm": Fraction(10),
+    "m": Fraction(1000),
+    "in": Fraction(254, 10),
+    "ft": Fraction(3048, 10),
+}
+FEET_AND_INCHES = "ft-in"  # written with a foot mark or with both units; the value counts inches
+
+_UNIT_WORDS = {
+    "mm": r"mm|mill?[ií]m[eè]t(?:er|re|ro|ri|r)[sny]?",
+    "cm": r"cm|[cz]ent[iíy]m[eè]t(?:er|re|ro|ri|r)[sny]?",
+    "m": r"m|mtrs?|m[eè]t(?:er|re|ro|ri|r)[sny]?",
+    "in": r'in|ins|inch|inches|zoll|pouces?|pulgadas?|pollici|polegadas?|"',
+    "ft": r"ft|foot|feet|pieds?|pies|'",
+}
+_UNIT = re.compile("|".join(f"(?P<_{unit}>{words})" for unit, words in _UNIT_WORDS.items()))
+_WITH_UNIT = re.compile(r"(.*\d\.?) ?([^\W\d]+|[\"'])\.?")
+_FEET_INCHES = re.compile(
+    r"([\d.,]+) ?(?:'|ft\.?|feet|foot)[ -]*(?:(\d[\d ,./-]*?) ?(?:\"|in\.?|inch|inches)?)?"
+)
+_FRACTION = re.compile(r"(?:(\d+)(?: ?- ?| ))?(\d+) ?/ ?(\d+)")
+_DECIMAL = {
+    decimal: re.compile(
+        rf"(?P<whole>[+-]?(?:\d*|[1-9]\d{{0,2}}(?:[ '{group}]\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}))"
+        rf"(?:{mark}(?P<decimals>\d*))?(?P<exponent>e[+-]?\d+)?"
+    )
+    for decimal, mark, group in (("point", r"\.", ","), ("comma", ",", r"\."))
+}
+_PIECE_WORD = re.compile(
+    r"^x ?| ?(?:x|pcs?|pces?|pieces?|pièces?|ea|each|off|nos?|st|stk|stck|stück|stuks?|szt|pz|pzas?|uds?|un"
+    r"|u|pçs?|rolls?|reels?|bars?)\.?$"
+)
+_CURRENCY = re.compile(r"r\$|us\$|[$€£¥]|zł|\b(?:eur|usd|gbp|chf|pln|brl)\b|(?<=\d)(?:eur|usd|pln)|[.,]-+$")
+_MARKS = str.maketrans("’‘′´`”“″×−–—⁄", "'''''\"\"\"x---/", "\u200b\u200e\u200f\u2060")
+_VULGAR = re.compile("[¼-¾⅐-⅞]")
+_SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹]+")
+_LONGEST = 100
+
+
+class StoredNumber(str):
+    """The text of a number that a workbook holds as a number: its decimal mark is a point for sure."""
+
+    __slots__ = ()
+
+
+class Measure(NamedTuple):
+    """A length as written: `unit` is None for a bare number."""
+
+    value: Fraction
+    unit: str | None = None
+
+    def to(self, unit: str | None) -> Fraction:
+        """The length in the order's unit."""
+        own = "in" if self.unit == FEET_AND_INCHES else self.unit
+        if own is None or own == unit:
+            return self.value
+        if unit is None:
+            raise InputError("it has a unit, but the order's lengths have none: give theirs with --unit")
+        return self.value * MILLIMETRES[own] / MILLIMETRES[unit]
+
+
+def quote(text: object) -> str:
+    """Text for a message: shortened, and with no control characters."""
+    if not isinstance(text, str):
+        return reprlib.repr(text)
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[:60])
+    return f"`{shown}{'...' if len(text) > 60 else ''}`"
+
+
+def unit_named(word: str) -> str | None:
+    """The unit that a word such as `inches` or `Millimeter` stands for."""
+    match = _UNIT.fullmatch(word.lower())
+    return match.lastgroup[1:] if match and match.lastgroup else None
+
+
+def tidy(text: str) -> str:
+    """Lower case, with one spelling for each kind of space, dash, prime and fraction."""
+    if not text.isascii():
+        text = _VULGAR.sub(r" \g<0>", text.translate(_MARKS))
+        text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text)).translate(_MARKS)
+    return " ".join(text.lower().replace("''", '"').split())
+
+
+def _prepare(text: str, decimal: str | None) -> tuple[str, str | None]:
+    if len(text) > _LONGEST:
+        raise InputError(f"{quote(text)} is too long for a number")
+    return tidy(text).lstrip("'"), "point" if isinstance(text, StoredNumber) else decimal
+
+
+def _number(text: str, decimal: str | None, written: str, kind: str) -> Fraction:
+    if text.isdecimal():
+        return to_fraction(int(text), quote(written))
+    if match := _FRACTION.fullmatch(text):
+        part = to_fraction(f"{match[2]}/{match[3]}", quote(written))
+        if match[1] and part >= 1:
+            raise InputError(f"{quote(written)} is not {kind}")
+        return int(match[1] or 0) + part
+    readings = {}
+    for mark, pattern in _DECIMAL.items():
+        match = pattern.fullmatch(text)
+        if match and (match["whole"].strip("+-") or match["decimals"]):
+            whole = re.sub("[ '.,]", "", match["whole"])
+            readings[mark] = f"{whole}.{match['decimals'] or 0}{match['exponent'] or ''}"
+    if not readings:
+        raise InputError(f"{quote(written)} is not {kind}")
+    if decimal is None and len(set(readings.values())) > 1:
+        raise InputError(
+            f"{quote(written)} may have decimals or thousands: say which mark is the decimal one "
+            "with --decimal point or --decimal comma"
+        )
+    if decimal is not None and decimal not in readings:
+        raise InputError(f"{quote(written)} is not {kind} with a decimal {decimal} (see --decimal)")
+    return to_fraction(readings[decimal or next(iter(readings))], quote(written))
+
+
+def parse_length(text: str, decimal: str | None = None) -> Measure:
+    """Read a length. With no `decimal`, either mark will do unless the two give different values."""
+    plain, decimal = _prepare(text, decimal)
+    plain = plain.removeprefix("ca.").lstrip("~≈ ")
+    # In 1'200 the apostrophe groups thousands: nobody writes 200 inches after the feet.
+    if (match := _FEET_INCHES.fullmatch(plain)) and not re.match(r"\d+'\d{3}", plain):
+        feet = _number(match[1], decimal, text, "a length")
+        if not match[2] and "'" not in plain:
+            return Measure(feet, "ft")
+        return Measure(12 * feet + _number(match[2] or "0", decimal, text, "a length"), FEET_AND_INCHES)
+    if (match := _WITH_UNIT.fullmatch(plain)) and (unit := unit_named(match[2])):
+        return Measure(_number(match[1], decimal, text, "a length"), unit)
+    return Measure(_number(plain, decimal, text, "a length"))
+
+
+def parse_count(text: str, decimal: str | None = None) -> int:
+    """Read a quantity such as `12`, `1 200` or `4 pcs`."""
+    plain, decimal = _prepare(text, decimal)
+    number = _number(_PIECE_WORD.sub("", plain), decimal, text, "a quantity")
+    # In a quantity, 10/2 is a date or a pair far more often than five.
+    if number.denominator != 1 or number < 0 or "/" in plain:
+        raise InputError(f"{quote(text)} is not a whole number of pieces")
+    return number.numerator
+
+
+def parse_price(text: str, decimal: str | None = None) -> Fraction:
+    """Read a price, with or without its currency."""
+    plain, decimal = _prepare(text, decimal)
+    return _number(_CURRENCY.sub("", plain).strip(), decimal, text, "a price")

@@ -1,0 +1,145 @@
+"""Stock as the user gives it, and its conversion to the order's unit and materials."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from itertools import permutations
+from typing import NamedTuple, TypeAlias
+
+from cutstock.errors import InputError
+from cutstock.formats.measures import (
+    FEET_AND_INCHES,
+    MILLIMETRES,
+    Measure,
+    parse_count,
+    parse_length,
+    parse_price,
+    quote,
+    tidy,
+)
+from cutstock.formats.order import Order
+from cutstock.formats.source import Report, naming
+from cutstock.model.exact import Number, show
+from cutstock.model.instance import Stock
+
+StockOption: TypeAlias = Stock | Number | Iterable[Stock | Number]
+
+_MOST_PARTS = 4  # of a material's name that are tried in every order
+
+
+class GivenStock(NamedTuple):
+    """Stock whose length is still in the unit that it was written in."""
+
+    stock: Stock
+    unit: str | None = None
+
+    @property
+    def length(self) -> Measure:
+        return Measure(self.stock.length, self.unit)
+
+
+def option_decimal(text: str, decimal: str | None) -> str | None:
+    """In an option a point is a decimal point, unless the file's decimal comma puts that in doubt."""
+    if "," in text:
+        return decimal
+    return None if decimal == "comma" else "point"
+
+
+def parse_stock(option: StockOption | None, decimal: str | None) -> list[GivenStock]:
+    """Read one or more of `LENGTH[xQUANTITY][@PRICE]`, numbers and `Stock` objects."""
+    if option is None:
+        return []
+    entries = option if isinstance(option, Iterable) and not isinstance(option, str | bytes) else [option]
+    given = []
+    for entry in entries:
+        if isinstance(entry, str):
+            with naming(f"--stock {quote(entry)} (LENGTH[xQUANTITY][@PRICE])"):
+                given.append(_parse_entry(entry, decimal))
+        else:
+            given.append(GivenStock(entry if isinstance(entry, Stock) else Stock(entry)))
+    return given
+
+
+def _parse_entry(text: str, decimal: str | None) -> GivenStock:
+    rest, at, price = text.partition("@")
+    length, *quantity = re.split("[xX×*]", rest, maxsplit=1)
+    measure = parse_length(length, option_decimal(length, decimal))
+    stock = Stock(
+        measure.value,
+        parse_count(quantity[0], option_decimal(quantity[0], decimal)) if quantity else None,
+        parse_price(price, option_decimal(price, decimal)) if at else None,
+    )
+    return GivenStock(stock, measure.unit)
+
+
+def infer_unit(longest_piece: Fraction, given: list[GivenStock], report: Report) -> str | None:
+    """The unit of an order of bare numbers, where the stock has a unit and leaves no real doubt."""
+    marked = [entry.length for entry in given if entry.unit]
+    if not marked:
+        return None
+    longest = max(marked, key=lambda length: length.to("mm"))
+    family = ("in", "ft") if longest.unit in ("in", "ft", FEET_AND_INCHES) else ("mm", "cm", "m")
+    fitting = [unit for unit in family if longest_piece * MILLIMETRES[unit] <= longest.to("mm")]
+    if len(fitting) == 1:
+        unit = fitting[0]
+    elif longest.unit == family[0] or (longest.unit in fitting and longest.unit != "ft"):
+        unit = str(longest.unit)
+    else:
+        raise InputError(
+            f"the stock has a unit, but the order's lengths (up to {show(longest_piece)}) have none: "
+            f"give theirs with {' or '.join(f'--unit {unit}' for unit in fitting or family)}"
+        )
+    report(f"the order names no unit: taken as {unit}, to go with the stock (if not, use --unit)")
+    return unit
+
+
+def material_key(name: str) -> str:
+    """What is left of a material's name without case, spaces and separators: `L60×6` is `l 60 x 6`."""
+    text = re.sub(r"(?<=\d),(?=\d)", ".", tidy(name))
+    text = re.sub(r"(?<=\d) (?=\d)", "·", text)  # 1 1/2 is not 11/2
+    return re.sub(r"[ ,;|]|(?<!\d)/|/(?!\d)", "", text)
+
+
+def _materials_by_key(order: Order) -> tuple[Mapping[str, list[str]], Mapping[str, list[str]]]:
+    """The order's materials under their whole names, and under some of the cells that these join."""
+    whole: dict[str, list[str]] = {}
+    partial: dict[str, list[str]] = {}
+    for material in dict.fromkeys(piece.material for piece in order.pieces if piece.material):
+        parts = order.material_parts.get(material, (material,))
+        sizes = range(1, len(parts) + 1) if len(parts) <= _MOST_PARTS else ()
+        keys = {material_key(" ".join(some)): size for size in sizes for some in permutations(parts, size)}
+        for key, size in (keys | {material_key(material): len(parts)}).items():
+            (whole if size == len(parts) else partial).setdefault(key, []).append(material)
+    return whole, partial
+
+
+def match_materials(stock: list[Stock], order: Order, report: Report) -> list[Stock]:
+    """Give stock the order's spelling of its material, and leave out stock that no piece can use."""
+    if not any(entry.material for entry in stock):
+        return stock
+    whole, partial = _materials_by_key(order)
+    matched, unmatched = [], {}
+    for entry in stock:
+        if entry.material is None:
+            matched.append(entry)
+            continue
+        key = material_key(entry.material)
+        materials = whole.get(key) or partial.get(key, [])
+        if entry.material in materials:
+            materials = [entry.material]
+        if not materials:
+            unmatched[quote(entry.material)] = None
+        if len(materials) > 1 and entry.quantity:
+            raise InputError(
+                f"the {entry.quantity} bars of {quote(entry.material)} in stock may be "
+                f"{' or '.join(map(quote, materials[:5]))}: write their material in full"
+            )
+        matched += [replace(entry, material=material) for material in materials]
+    if unmatched:
+        message = f"no piece has the material of this stock: {', '.join(list(unmatched)[:20])}"
+        if not matched:
+            ordered = dict.fromkeys(quote(piece.material) for piece in order.pieces if piece.material)
+            raise InputError(f"{message}; the order has {', '.join(list(ordered)[:20]) or 'no materials'}")
+        report(f"{message}; it is left out")
+    return matched
