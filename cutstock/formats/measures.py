@@ -28,7 +28,8 @@ _UNIT_WORDS = {
 _UNIT = re.compile("|".join(f"(?P<_{unit}>{words})" for unit, words in _UNIT_WORDS.items()))
 _WITH_UNIT = re.compile(r"(.*\d\.?) ?([^\W\d]+|[\"'])\.?")
 _FEET_INCHES = re.compile(
-    r"([\d.,]+) ?(?:'|ft\.?|feet|foot)[ -]*(?:(\d[\d ,./-]*?) ?(?:\"|in\.?|inch|inches)?)?"
+    r"([\d.,]+) ?(?:'|ft\.?|feet|foot)[ -]*"
+    r"(?:(\d[\d ,./-]*?) ?(?:\"|in\.?|inch|inches)?)?"
 )
 _FRACTION = re.compile(r"(?:(\d+)(?: ?- ?| ))?(\d+) ?/ ?(\d+)")
 _DECIMAL = {

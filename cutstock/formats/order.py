@@ -20,6 +20,13 @@ class Hints:
     sheet: str | None = None
     skip_rows: frozenset[int] = frozenset()
     longest_stock: Fraction | None = None  # tells `2400 x 5` from `5 x 2400`
+    stock_list: bool = False  # The options for columns and rows do not reach a stock file.
+
+    def how_to_choose(self, *roles: str) -> str:
+        """The end of a message about columns in doubt."""
+        if self.stock_list:
+            return f"give {' and '.join(f'one column the header `{role}`' for role in roles)}"
+        return f"say which with {' and '.join(f'--{role}-column'.replace('_', '-') for role in roles)}"
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from cutstock.formats import benchmark_files
 from cutstock.formats.job import read_job
 from cutstock.formats.measures import MILLIMETRES, parse_length, quote, unit_named
 from cutstock.formats.order import Hints, Order
+from cutstock.formats.order_table import read_order_table
 from cutstock.formats.source import Report, Source, decode, load, name_of, naming
 from cutstock.formats.stock import (
     GivenStock,
@@ -20,7 +21,7 @@ from cutstock.formats.stock import (
     option_decimal,
     parse_stock,
 )
-from cutstock.formats.tables import read_order_table, read_stock_table
+from cutstock.formats.stock_table import read_stock_table
 from cutstock.formats.workbook import is_workbook
 from cutstock.model.exact import Number, to_count, to_length
 from cutstock.model.instance import Instance
@@ -112,7 +113,7 @@ def read(
 
 def _read_stock_file(source: Source, hints: Hints) -> list[GivenStock]:
     # Columns, sheet, rows and encoding are said of the order, not of this file.
-    own = Hints(lambda line: hints.report(f"stock file: {line}"), decimal=hints.decimal)
+    own = Hints(lambda line: hints.report(f"stock file: {line}"), decimal=hints.decimal, stock_list=True)
     with naming(name_of(source)):
         return read_stock_table(load(source), own)
 

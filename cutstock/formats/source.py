@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, AnyStr, TypeAlias
 
 from cutstock.errors import InputError
 from cutstock.model.limits import MAX_FILE_BYTES
@@ -71,7 +71,7 @@ def load(source: Source) -> bytes | str:
     return content
 
 
-def _read_capped(file: IO[Any]) -> Any:
+def _read_capped(file: IO[AnyStr]) -> AnyStr:
     """Read until the end or just past the limit. A pipe may give less than was asked for."""
     blocks = [file.read(_SAMPLE_BYTES)]
     size = len(blocks[0])

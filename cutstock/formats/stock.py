@@ -50,7 +50,7 @@ def parse_stock(option: StockOption | None, decimal: str | None) -> list[GivenSt
     """Read one or more of `LENGTH[xQUANTITY][@PRICE]`, numbers and `Stock` objects."""
     if option is None:
         return []
-    entries = option if isinstance(option, Iterable) and not isinstance(option, str | bytes) else [option]
+    entries = option if isinstance(option, Iterable) and not isinstance(option, str) else [option]
     given = []
     for entry in entries:
         if isinstance(entry, str):
@@ -119,7 +119,8 @@ def match_materials(stock: list[Stock], order: Order, report: Report) -> list[St
     if not any(entry.material for entry in stock):
         return stock
     whole, partial = _materials_by_key(order)
-    matched, unmatched = [], {}
+    matched = []
+    unmatched: dict[str, None] = {}
     for entry in stock:
         if entry.material is None:
             matched.append(entry)

@@ -1,6 +1,104 @@
-"""XLSX, XLS and ODS workbooks."""
+"""XLSX, XLS and ODS workbooks: their limits, and the choice of a sheet."""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from cutstock.errors import InputError
+from cutstock.formats.grid import MAX_FILLED_ROWS, Grid, Row, filled_rows, find_header
+from cutstock.formats.measures import StoredNumber, quote
+from cutstock.formats.order import Hints
+from cutstock.formats.vocabulary import names_stock
+from cutstock.model.limits import MAX_FILE_BYTES, MAX_ROWS
+
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_MAX_SECONDS = 60
+_DAMAGED = "the workbook is damaged, or is no workbook"
 
 
 def is_workbook(content: bytes | str) -> bool:
     """Tell by the first bytes, since many an `.xls` is text."""
-    return isinstance(content, bytes) and content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    return isinstance(content, bytes) and content.startswith((_ZIP, _COMPOUND_FILE))
+
+
+def read_sheet(content: bytes, hints: Hints) -> Grid:
+    """The sheet that was asked for, or the only one that can be meant."""
+    if content.startswith(_ZIP):
+        _check_unpacked_size(content)
+    sheets = _extract(content)
+    names = list(sheets)
+    if hints.sheet is not None:
+        chosen = [name for name in names if name.casefold() == hints.sheet.casefold()]
+        chosen = chosen or [name for number, name in enumerate(names, start=1) if str(number) == hints.sheet]
+        if not chosen:
+            raise InputError(
+                f"there is no sheet {quote(hints.sheet)}; there are {', '.join(map(quote, names))}"
+            )
+    else:
+        chosen = [name for name in names if sheets[name]["visible"] and sheets[name]["rows"] != []]
+    grids = {name: _grid(name, sheets[name]["rows"], hints) for name in chosen}
+    chosen = [name for name in chosen if grids[name].header is not None] or chosen
+    chosen = [name for name in chosen if names_stock(name) == hints.stock_list] or chosen
+    if not chosen:
+        raise InputError("the workbook is empty")
+    if len(chosen) > 1:
+        advice = "name one of them Stock" if hints.stock_list else "say which with --sheet"
+        raise InputError(f"the sheets {', '.join(map(quote, chosen))} all hold a list: {advice}")
+    others = [quote(name) for name in names if name != chosen[0] and sheets[name]["rows"] != []]
+    hints.report(f"sheet: {quote(chosen[0])}" + (f"; not read: {', '.join(others)}" if others else ""))
+    return grids[chosen[0]]
+
+
+def _check_unpacked_size(content: bytes) -> None:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+    except (zipfile.BadZipFile, ValueError, NotImplementedError) as error:
+        raise InputError(f"{_DAMAGED}: {error}") from None
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"unpacked, the workbook is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+
+
+def _extract(content: bytes) -> dict[str, Any]:
+    """Parse in a process of its own, since a bad workbook can make the parser abort the one it runs in."""
+    script = Path(__file__).with_name("workbook_process.py")
+    try:
+        process = subprocess.run(
+            [sys.executable, "-P", str(script), str(MAX_FILLED_ROWS)],
+            input=content,
+            capture_output=True,
+            timeout=_MAX_SECONDS,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(str(path) for path in sys.path if path)},
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(f"the workbook was not read in {_MAX_SECONDS} s; save the list as CSV") from None
+    except OSError as error:
+        raise InputError(f"the reader for workbooks could not be started: {error}") from None
+    if process.returncode == 0:
+        sheets: dict[str, Any] = json.loads(process.stdout)
+        return sheets
+    complaint = process.stderr.decode(errors="replace").strip()
+    if "memory allocation" in complaint or "MemoryError" in complaint:
+        raise InputError("the workbook is damaged, or has cells so far apart that it does not fit in memory")
+    if "PasswordError" in complaint:
+        raise InputError("the workbook has a password: save a copy without one")
+    raise InputError(f"{_DAMAGED}: {quote(complaint.rpartition(os.linesep)[2].split(': ', 1)[-1])}")
+
+
+def _text(cell: str | float) -> str:
+    # A spreadsheet shows 15 digits. What lies beyond is rounding noise from its formulas.
+    return cell.strip() if isinstance(cell, str) else StoredNumber(f"{cell:.15g}")
+
+
+def _grid(name: str, rows: list[Any] | None, hints: Hints) -> Grid:
+    if rows is None:
+        raise InputError(f"sheet {quote(name)} has more rows than the limit of {MAX_ROWS:,}")
+    filled = filled_rows(Row(number, list(map(_text, cells))) for number, cells in rows)
+    return Grid(filled, find_header(filled, hints)[1])

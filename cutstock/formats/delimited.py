@@ -1,0 +1,120 @@
+"""Text tables: cells between commas, semicolons, tabs or bars, or lined up with spaces."""
+
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from cutstock.errors import InputError
+from cutstock.formats.grid import HEADER_SEARCH, Grid, Row, filled_rows, find_header
+from cutstock.formats.order import Hints
+from cutstock.formats.shorthand import is_shorthand, split_shorthand
+from cutstock.model.limits import MAX_ROWS
+
+ALIGNED = "  "
+SHORTHAND = "x"
+
+_SEPARATORS = (",", ";", "\t", "|", ALIGNED, " ")
+_MAX_LINES = 2**20  # a spreadsheet saves up to this many, most of them blank
+_MAX_LINE = 100_000
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
+_PHRASE = re.compile(r"\S+(?: \S+)*")
+_WORD = re.compile(r"\S+(?: [(\[]\S+| \d+/\d\S*| (?:[mc]?m|in|ft)\b)*")  # with its unit or fraction
+
+
+def split_text(text: str, hints: Hints) -> Grid:
+    """Split by the separator under which a header shows best, or else by the one that the rows use."""
+    if text.count("\n") > _MAX_LINES:
+        raise InputError(f"the file has more rows than the limit of {MAX_ROWS:,}")
+    if re.match(r"\s*<[!?a-z]", text, re.IGNORECASE):
+        raise InputError("this is HTML or XML, which is not read; save it as CSV or XLSX")
+    lines = text.split("\n")
+    for number, line in enumerate(lines, start=1):
+        if len(line) > _MAX_LINE:
+            raise InputError(f"row {number} is longer than the limit of {_MAX_LINE:,} characters")
+    separators: tuple[str, ...] = _SEPARATORS
+    if declared := _DECLARATION.fullmatch(lines[0]):
+        separators, lines[0] = (declared[1],), ""
+    elif hints.decimal == "comma":
+        separators = (*_SEPARATORS[1:4], ",", *_SEPARATORS[4:])
+    samples = {separator: _sample(lines, separator) for separator in separators}
+    found = {separator: find_header(rows, hints) for separator, rows in samples.items()}
+    separator = max(separators, key=lambda separator: _merit(separator, *found[separator]))
+    header = found[separator][1]
+    has_columns = header is not None and len(samples[separator][header].filled) > 1
+    if (not has_columns or separator == " ") and is_shorthand(lines):
+        rows = (Row(number, split_shorthand(line)) for number, line in enumerate(lines, start=1))
+        return Grid(filled_rows(rows), None, SHORTHAND)
+    if header is None:
+        separator = _separator_of_rows(samples, hints)
+    elif separator in (ALIGNED, " "):
+        header_line = lines[samples[separator][header].number - 1]
+        return Grid(filled_rows(_aligned(lines, separator, header_line)), header, separator)
+    return Grid(filled_rows(_split(lines, separator)), header, separator)
+
+
+def _merit(separator: str, score: int, header: int | None) -> int:
+    # Single spaces cut "Cut length" or a title into words, so they must name two columns for sure.
+    return 0 if separator == " " and score < 4 else score
+
+
+def _sample(lines: list[str], separator: str) -> list[Row]:
+    rows: list[Row] = []
+    with suppress(InputError):  # With the right separator, the full pass reports it.
+        rows.extend(islice((row for row in _split(lines, separator) if any(row.cells)), HEADER_SEARCH))
+    return rows
+
+
+def _separator_of_rows(samples: dict[str, list[Row]], hints: Hints) -> str:
+    """With no header: the first separator that most rows with figures have. A comma may be a decimal one."""
+    for separator in ("\t", ";", "|", ",", " "):
+        rows = [row for row in samples.get(separator, []) if re.search(r"\d", "".join(row.cells))]
+        divides = 2 * sum(len(row.cells) > 1 for row in rows) >= max(len(rows), 1)
+        if divides and not (separator == "," and hints.decimal == "comma"):
+            return separator
+    return next(iter(samples))
+
+
+def _clean(cell: str) -> str:
+    """Remove padding, and the guards that keep a spreadsheet from taking text for a formula or a number."""
+    cell = cell.strip()
+    if cell[:1] == "'" and cell[1:2] in tuple("=+-@\t\r\n"):
+        return cell[1:].strip()
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def _split(lines: list[str], separator: str) -> Iterator[Row]:
+    if separator in (ALIGNED, " "):
+        pattern = _WORD if separator == " " else _PHRASE
+        yield from (Row(number, pattern.findall(line)) for number, line in enumerate(lines, start=1))
+        return
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    start = 0
+    try:
+        for cells in reader:
+            if any("\n" in cell for cell in cells):
+                # A quote left open swallows the rows after it. Only strict parsing notices.
+                record = lines[start : reader.line_num]
+                list(csv.reader(record, delimiter=separator, skipinitialspace=True, strict=True))
+            if any(cells):
+                yield Row(start + 1, [cell and _clean(cell) for cell in cells])
+            start = reader.line_num
+    except csv.Error:
+        raise InputError(f'row {start + 1}: a quotation mark (") opens a cell and is not closed') from None
+
+
+def _aligned(lines: list[str], separator: str, header_line: str) -> Iterator[Row]:
+    """Where a row has fewer cells than the header, each belongs to the header that it stands under."""
+    pattern = _WORD if separator == " " else _PHRASE
+    spans = [match.span() for match in pattern.finditer(header_line.expandtabs())]
+    for number, line in enumerate(lines, start=1):
+        matches = list(pattern.finditer(line.expandtabs()))
+        cells = [match[0] for match in matches]
+        if len(matches) < len(spans):
+            cells = [""] * len(spans)
+            for match in matches:
+                overlaps = [min(end, match.end()) - max(start, match.start()) for start, end in spans]
+                index = overlaps.index(max(overlaps))
+                cells[index] = f"{cells[index]} {match[0]}".strip()
+        yield Row(number, cells)

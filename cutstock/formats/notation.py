@@ -1,0 +1,122 @@
+"""What a table's figures mean as a whole: their decimal mark and their unit."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from fractions import Fraction
+
+from cutstock.errors import InputError
+from cutstock.formats.columns import Column, Layout
+from cutstock.formats.grid import Row
+from cutstock.formats.measures import (
+    FEET_AND_INCHES,
+    MILLIMETRES,
+    Measure,
+    StoredNumber,
+    parse_length,
+    quote,
+)
+from cutstock.formats.order import Hints
+
+_MARKED = re.compile(r"(?<![\d.,])\d*(?:[.,]\d+)+")
+_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_MARK_NAMES = {".": "point", ",": "comma"}
+_OTHER = {"point": "comma", "comma": "point"}
+_COUNTS = ("quantity", "min_quantity", "max_quantity", "members")
+_LIKELY_MILLIMETRES = (10, 50_000)
+
+
+def _figures(rows: list[Row], columns: Iterable[Column]) -> list[str]:
+    """The written numbers that have a point or a comma."""
+    cells = (row.cell(column.position) for column in columns for row in rows)
+    texts = (cell[:100] for cell in cells if not isinstance(cell, StoredNumber))
+    return [figure for text in texts for figure in _MARKED.findall(text)]
+
+
+def _marks_shown(figures: list[str]) -> set[str]:
+    """The decimal marks that figures such as `742,5` and `1,200.5` leave no doubt about."""
+    marks = set()
+    for figure in figures:
+        *others, last = re.findall("[.,]", figure)
+        if last in others:
+            marks |= {_OTHER[_MARK_NAMES[last]]} if re.search(r"[.,]\d{3}$", figure) else set()
+        elif not _EITHER.fullmatch(figure):
+            marks.add(_MARK_NAMES[last])
+    return marks
+
+
+def settle_decimal(rows: list[Row], layout: Layout, separator: str | None, hints: Hints) -> str | None:
+    """The table's decimal mark. With None, a figure such as `1,200` is an error where it is read."""
+    if hints.decimal:
+        return hints.decimal
+    counts = _figures(rows, (column for role in _COUNTS if (column := layout[role])))
+    figures = counts + _figures(rows, (column for role in ("length", "price") if (column := layout[role])))
+    doubtful = [figure for figure in figures if _EITHER.fullmatch(figure)]
+    if not doubtful:
+        return None
+    beside = layout.unused("figure", "total", "price", "length", "width", "cross_section")
+    marks = _marks_shown(figures) or _marks_shown(_figures(rows, beside))
+    if not marks:
+        marks = _marks_by_size(rows, layout, hints)
+        if separator == "," and all("." in figure for figure in doubtful) and not _lopsided(rows, layout):
+            marks.add("point")
+        # A quantity is whole, so 1,250 is more than a thousand. 1,000 may be either.
+        marks |= {_OTHER[_MARK_NAMES[figure[-4]]] for figure in counts if not figure.endswith("000")}
+        if separator == "," and counts and all("," in figure for figure in counts):
+            marks.add("point")
+    if len(marks) != 1:
+        return None
+    decimal = marks.pop()
+    hints.report(f"{quote(doubtful[0])} and the like are read with a decimal {decimal} (see --decimal)")
+    return decimal
+
+
+def _lengths(rows: list[Row], layout: Layout, decimal: str) -> list[Measure]:
+    lengths = []
+    for row in rows:
+        with suppress(InputError):
+            lengths.append(parse_length(layout.text(row, "length"), decimal))
+    return [length for length in lengths if length.value > 0]
+
+
+def _lopsided(rows: list[Row], layout: Layout) -> bool:
+    """Whether a decimal point would put a length such as 1.200 beside one such as 950."""
+    values = [length.value for length in _lengths(rows, layout, "point")]
+    return bool(values) and max(values) > 200 * min(values)
+
+
+def _marks_by_size(rows: list[Row], layout: Layout, hints: Hints) -> set[str]:
+    """The one mark, if there is one, under which lengths of a known unit are of a size that gets cut."""
+    unit = hints.unit or layout.roles["length"][0].heading.unit
+    doubtful = [row for row in rows if any(map(_EITHER.fullmatch, _figures([row], layout.roles["length"])))]
+    likely = set()
+    least, most = _LIKELY_MILLIMETRES
+    for decimal in _OTHER:
+        lengths = [Measure(value, own or unit) for value, own in _lengths(doubtful, layout, decimal)]
+        if lengths and all(length.unit and least <= length.to("mm") <= most for length in lengths):
+            likely.add(decimal)
+    return likely if len(likely) == 1 else set()
+
+
+def settle_unit(lengths: list[Measure], rows: list[Row], column: Column, hints: Hints) -> str | None:
+    """The order's unit: the one said for bare numbers, or else the finest that the cells use."""
+    said = column.heading.unit if column.heading.unit in MILLIMETRES else None
+    if said and hints.unit not in (None, said):
+        raise InputError(f"--unit is {hints.unit}, but the column is headed {column}")
+    written = {length.unit for length in lengths if length.unit}
+    bare = [(row, length.value) for row, length in zip(rows, lengths, strict=True) if length.unit is None]
+    if hints.unit or (said and (bare or FEET_AND_INCHES not in written)):
+        return hints.unit or said
+    if bare and (written or column.heading.unit):
+        marked = [length.value for length in lengths if length.unit]
+        least, most = (Fraction(min(marked), 10), 10 * max(marked)) if marked else (0, 0)
+        one_unit = len(written) == 1 and FEET_AND_INCHES not in written
+        for row, value in bare:
+            if not (one_unit and least <= value <= most):
+                advice = "write it in the cell" if hints.stock_list else "give it with --unit"
+                cell = quote(row.cell(column.position))
+                raise InputError(
+                    f"row {row.number}, column {column}: the unit of {cell} is in doubt: {advice}"
+                )
+    units = {"in" if unit == FEET_AND_INCHES else unit for unit in written}
+    return min(units, key=MILLIMETRES.__getitem__, default=None)

@@ -1,0 +1,207 @@
+"""What a column header means, in English, German, French, Spanish, Italian, Dutch, Portuguese and Polish.
+
+Words are listed without accents. A `*` stands for the rest of a word, as in German and Dutch compounds.
+"""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from cutstock.formats.measures import FEET_AND_INCHES, tidy, unit_named
+
+
+def _any_of(words: str) -> re.Pattern[str]:
+    choices = "|".join(word.replace("*", "[a-z]*").replace("_", " ") for word in words.split())
+    return re.compile(rf"\b(?:{choices})\b")
+
+
+_LENGTH = _any_of(
+    "*length* len lgth lng lg lenght *lange *langen *laenge longueur* long longitud* largo lunghezz* lungh "
+    "lung *lengte* comprimento* compr comp dlugos* dl dlug zuschnitt zuschnittmass zaagmaat"
+)
+_WIDTH = _any_of(
+    "*width* *breite* largeur* laize* ancho* anchura larghezz* *breedte* largura* szerokos* szer"
+)
+_SIZE = _any_of("size* mass masse_mm grosse taille medida* tamano misura maat tamanho wymiar* rozmiar")
+_RAW = _any_of(
+    "raw rough gross cut cutting saw blank roh* zuschnitt* schnitt* sage* brut* debit coupe corte grezz* "
+    "lord* taglio ruw* zaag* ciecia surow*"
+)
+_FINISHED = _any_of("finish* final* net nett* neto neta fertig* fini* acabad* terminad* afgewerkt* gotow*")
+_TOTAL = _any_of(
+    "total* tot ttl sum summe* gesamt* ges cumul* extended ext totaal* totais somma suma soma razem "
+    "calkowit* laczn* ogolem complessiv*"
+)
+_STOCK = _any_of("stock* lager* stangen* handels* parent master jumbo voorraad* estoque magazyn* handlow*")
+_ON_HAND = _any_of(
+    "on_hand avail* *bestand verfugbar disponib* disponivel existencia* giacenza dostepn* stan"
+)
+_LEFT_OVER = _any_of("waste scrap offcut* remain* rest* verschnitt* chute* toler* allowance kerf trim lap")
+_QUANTITY = _any_of(
+    "quantit* qty qnty qnt quant quan count counts amount demand* copies *anzahl anz *menge bedarf qte qt "
+    "nombre_de nb nbre cantidad* cant ctd qta q_ta aantal* hoeveelheid quantidade* qtd qtde ilosc liczba "
+    "stuckzahl stueckzahl no_off"
+)
+_PIECES = _any_of(
+    "pcs pces pieces stuck stueck stk stck piezas pzas unidades uds pezzi pz stuks pecas szt sztuk*"
+)
+_ROLLS = _any_of("rolls reels coils rollen bobines bobinas rollos bobine rotoli rolos rolki rolek")
+_COUNTED = _any_of("bars parts cuts items units each ordered required reqd req needed teile barres barras")
+_NUMBER = _any_of("no nos nr num number nummer numero numer n")
+_EACH = _any_of("each per je pro par por")
+_MEMBERS = _any_of("mbrs members memb assemblies elements sets")
+_MAX = _any_of("max maxi maxim* maks* massim* hochst* limit* up_to")
+_MIN = _any_of("min mini minim* mindest*")
+_PRICE = _any_of("price* cost* *preis kosten prix cout precio* prezzo *prijs preco custo cena koszt")
+_FIGURE = _any_of(
+    "weight* wt kg lb lbs *gewicht masse poids peso waga masa ciezar area *flache surface superficie volum* "
+    "angle* winkel angulo angolo hoek percent"
+)
+_MATERIAL = _any_of(
+    "material* matl mat werkstoff* materia* matiere grade* *gute *guete qualit* nuance calidad kwaliteit "
+    "qualidade gatunek alloy species holzart essence houtsoort *sorte gsm grammage grammatur gramaje "
+    "grammatura gramagem gramatura basis_weight steel stahl acier acero acciaio staal aco stal"
+)
+_PROFILE = _any_of(
+    "profil* profiel* perfil* *section querschnitt seccion sezione doorsnede secao seccao przekroj diam* dia "
+    "*durchmesser srednica bitola bar_size type_and_size type_size rebar_size bar_type"
+)
+_CROSS_SECTION = _any_of(
+    "thick* thk gauge caliper height depth *dicke starke hohe epaisseur hauteur espesor grosor spessore "
+    "dikte hoogte espessura grubosc colour color farbe couleur colore kleur cor kolor finish"
+)
+_DESCRIPTION = _any_of("descri* desc beschreibung omschrijving beschrijving opis")
+_NAME = _any_of(
+    "label* name names designa* bezeichnung benennung nom libelle etiquet* nombre nome etichetta "
+    "denomina* naam benaming nazwa etykieta"
+)
+_MARK = _any_of(
+    "mark* part piece item pos posi* posnr ref refer* tag id code teil bauteil artikel* repere pieza marca "
+    "pezzo codice codigo merk onderdeel peca pozycja poz element member order customer auftrag* kunde "
+    "client* commande pedido ordine klant klient zamowienie lp"
+)
+_TOTAL_ROW = _any_of(
+    "total totals totale totales totaal totali totais subtotal* subtotaal sub_total* grand_total sous_total "
+    "sum summe zwischensumme gesamtsumme gesamt insgesamt ubertrag somme suma somma soma razem ogolem lacznie"
+)
+_FOOTER = _any_of(
+    "page seite blatt pagina strona sheet printed created generated exported date datum fecha data note "
+    "notes gedruckt erstellt imprime checked signed end"
+)
+_LETTERS = str.maketrans(
+    {"ł": "l", "ß": "ss", "ø": " dia ", "⌀": " dia ", "φ": " dia ", "#": " no ", "°": "o", "%": " percent "}
+)
+_LONGEST_HEADER = 80
+
+
+class Heading(NamedTuple):
+    """A column's role. Of several columns with one role, the highest rank is read."""
+
+    role: str | None
+    rank: int = 1
+    unit: str | None = None
+
+
+def words_of(text: str) -> str:
+    """Lower-case words with no accents or punctuation: `Länge_roh` gives `lange roh`."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:_LONGEST_HEADER])
+    letters = unicodedata.normalize("NFKD", tidy(text).translate(_LETTERS))
+    return " ".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
+
+
+def unit_in(text: str) -> str | None:
+    """The unit that a header names, as in `Length (mm)`, `length_in` or `Länge in cm`."""
+    words = re.sub(r"(?<=length)(?=[mc]m\b)", " ", words_of(text)).split()
+    # "in" is a unit only where nothing but a closing bracket or the end can follow it.
+    inches = words[-1:] == ["in"] or re.search(r'[(\[]\s*(?:in\.?|")\s*[)\]]', tidy(text[:_LONGEST_HEADER]))
+    units = {unit_named(word) for word in words if word != "in"} - {None} | ({"in"} if inches else set())
+    if units == {"ft", "in"}:
+        return FEET_AND_INCHES
+    return units.pop() if len(units) == 1 else None
+
+
+def classify(text: str) -> Heading:
+    """What a header cell says that its column holds."""
+    if len(text) > _LONGEST_HEADER or re.search(r"[:=]\s*[^\s(\[]", text):
+        return Heading(None)  # a sentence, or a title's "Stock length: 6000"
+    words, unit = words_of(text), unit_in(text)
+    role, rank = _size_role(words) or _count_role(words) or _other_role(words, unit)
+    return Heading(role, rank, unit)
+
+
+def _size_role(words: str) -> tuple[str | None, int] | None:
+    if _PRICE.search(words):
+        return ("figure" if _TOTAL.search(words) or _FIGURE.search(words) else "price"), 1
+    length, width = _LENGTH.search(words) or words.split()[:1] == ["l"], _WIDTH.search(words)
+    if not length and not width:
+        return None
+    if _QUANTITY.search(words) or re.search(r"\b(?:no|number) of\b", words):
+        return ("quantity", 1) if words.endswith("lengths") else (None, 1)
+    if _TOTAL.search(words):
+        return "total", 1
+    if any(kind.search(words) for kind in (_FIGURE, _LEFT_OVER, _MAX, _MIN)):
+        return ("stock_length" if re.search("offcut|rest|chute", words) else "figure"), 1
+    if _STOCK.search(words):
+        return "stock_length", 2
+    return "length" if length else "width", 3 if _RAW.search(words) else 1 if _FINISHED.search(words) else 2
+
+
+def _count_role(words: str) -> tuple[str, int] | None:
+    if _FIGURE.search(words) or _LEFT_OVER.search(words):
+        return None
+    number, pieces = _NUMBER.search(words), _PIECES.search(words)
+    counts = _QUANTITY.search(words) or (number and (_COUNTED.search(words) or _TOTAL.search(words)))
+    counts = counts or pieces or _ROLLS.search(words)
+    if _MAX.search(words) and (counts or " " not in words or "piece" in words):
+        return ("max_pieces" if pieces or "piece" in words or _EACH.search(words) else "max_quantity"), 1
+    if _MIN.search(words) and (counts or " " not in words):
+        return "min_quantity", 1
+    if _ON_HAND.search(words) or (_STOCK.search(words) and (counts or " " not in words.removeprefix("in "))):
+        return "on_hand", 1
+    if _MEMBERS.search(words) and (counts or number) and not _EACH.search(words):
+        return "members", 1
+    if not counts:
+        return ("quantity", 1) if words in ("ordered", "required", "needed", "units", "bars", "q") else None
+    if _TOTAL.search(words):
+        return "total_quantity", 1
+    if _EACH.search(words):
+        return "each", 1
+    return "quantity", 2 if _QUANTITY.search(words) or pieces else 1
+
+
+def _other_role(words: str, unit: str | None) -> tuple[str | None, int]:
+    if _PROFILE.search(words):
+        return "material", 2
+    if _MATERIAL.search(words) and ("basis" in words or not _FIGURE.search(words)):
+        return "material", 1
+    if _FIGURE.search(words) or _TOTAL.search(words):
+        return "figure", 1
+    if _CROSS_SECTION.search(words):
+        return "cross_section", 1
+    if _SIZE.search(words) or (unit and " " not in words):
+        return "size", 1
+    if _NAME.search(words):
+        return "label", 3 if _MARK.search(words) or " " in words else 4
+    if _DESCRIPTION.search(words):
+        return "description", 1
+    if _MARK.search(words):
+        return "label", 2 if "mark" in words or not _NUMBER.search(words) else 1
+    return ("number" if _NUMBER.fullmatch(words) else None), 1
+
+
+def counts_rolls(header: str) -> bool:
+    return bool(_ROLLS.search(words_of(header)))
+
+
+def names_stock(name: str) -> bool:
+    return bool(_STOCK.search(words_of(name)) or re.search("offcut|inventory", name.lower()))
+
+
+def total_word(text: str) -> str | None:
+    """`alone` for a cell such as `Subtotal:`, and `among others` for one such as `Total IPE200`."""
+    words = words_of(text)
+    return "alone" if _TOTAL_ROW.fullmatch(words) else "among others" if _TOTAL_ROW.search(words) else None
+
+
+def starts_footer(text: str) -> bool:
+    return bool(text.endswith(":") or text.startswith(("# ", "//")) or _FOOTER.match(words_of(text)))
