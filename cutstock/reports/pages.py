@@ -1,0 +1,76 @@
+"""A plan as one self-contained HTML page, or as an SVG picture."""
+
+import textwrap
+from functools import partial
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from cutstock.model.plan import Plan
+from cutstock.reports import totals
+from cutstock.reports.diagram import WIDTH, diagrams
+from cutstock.reports.layout import Bar, Run, cut_text
+from cutstock.reports.text import counted, length_text, measure, plain, price_text
+
+_MOST_POSITIONS = 12
+_LINE_CHARACTERS = 125
+
+
+def plan_html(plan: Plan) -> bytes:
+    return _render(
+        "plan.html",
+        plan,
+        stock=totals.stock_needed(plan),
+        offcuts=totals.offcuts(plan),
+        pieces=totals.pieces_cut(plan),
+        stopped=totals.STOP_REASONS.get(plan.stop_reason, plan.stop_reason),
+    )
+
+
+def plan_svg(plan: Plan) -> bytes:
+    return _render("plan.svg", plan)
+
+
+def _render(template: str, plan: Plan, **values: object) -> bytes:
+    environment = Environment(
+        loader=PackageLoader("cutstock.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters.update(
+        plain=plain,
+        counted=counted,
+        price=price_text,
+        size=partial(length_text, unit=plan.unit),
+        measure=partial(measure, unit=plan.unit),
+        positions=partial(_positions, unit=plan.unit),
+        contents=partial(_contents, unit=plan.unit),
+        px=lambda pixels: f"{round(pixels, 2):g}",
+    )
+    page = environment.get_template(template).render(
+        plan=plan,
+        title=plain(plan.name) or "Cutting plan",
+        headline=totals.headline(plan),
+        facts=totals.facts(plan),
+        diagrams=diagrams(plan),
+        width=WIDTH,
+        **values,
+    )
+    return page.encode()
+
+
+def _positions(run: Run, unit: str | None) -> str:
+    def position(index: int) -> str:
+        return length_text(run.piece_end(index), unit).replace(" ", "\N{NO-BREAK SPACE}")
+
+    if run.cut.count <= _MOST_POSITIONS:
+        return ", ".join(map(position, range(run.cut.count)))
+    return f"{position(0)}, then every {length_text(run.pitch, unit)} to {position(run.cut.count - 1)}"
+
+
+def _contents(bar: Bar, unit: str | None) -> list[str]:
+    """The pieces in words, in lines of the picture's width, since SVG does not wrap text."""
+    cuts = (cut_text(cut, unit).replace(" ", "\N{NO-BREAK SPACE}", 2) for cut in bar.pattern.pieces)
+    return textwrap.wrap(", ".join(cuts), _LINE_CHARACTERS)

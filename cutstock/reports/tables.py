@@ -1,0 +1,90 @@
+"""A plan as JSON, and as rows for CSV files and workbooks."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+from cutstock.errors import OutputError
+from cutstock.model.exact import show
+from cutstock.model.plan import Plan
+from cutstock.reports.layout import lay_out
+from cutstock.reports.text import plain
+from cutstock.reports.totals import offcuts
+
+Cell: TypeAlias = str | int | float | Fraction | None
+Row: TypeAlias = Sequence[Cell]
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def json_text(fields: object) -> str:
+    """Indented JSON in ASCII, which any terminal and any reader can take."""
+    return json.dumps(fields, indent=2) + "\n"
+
+
+def plan_json(plan: Plan) -> bytes:
+    return json_text(plan.to_dict()).encode()
+
+
+def length_header(plan: Plan) -> str:
+    return f"length ({plan.unit})" if plan.unit else "length"
+
+
+def cut_rows(plan: Plan) -> Iterator[Row]:
+    """A header, then one row for each run of equal pieces."""
+    yield (
+        *("pattern", "setup", "material", "bars", "stock_length"),
+        *("length", "per_bar", "quantity", "label", "start", "end"),
+        *("remainder", "remainder_kind", "unit"),
+    )
+    for bar in lay_out(plan):
+        pattern = bar.pattern
+        for run in bar.runs:
+            cut = run.cut
+            yield (
+                *(bar.number, bar.setup, pattern.material, pattern.count, pattern.stock_length),
+                *(cut.length, cut.count, cut.count * pattern.count, cut.label, run.start, run.end),
+                *(bar.remainder, bar.remainder_kind, plan.unit),
+            )
+
+
+def plan_csv(plan: Plan) -> bytes:
+    return csv_bytes(cut_rows(plan))
+
+
+def offcuts_csv(plan: Plan) -> bytes:
+    """The offcuts at their real length, less those of which trimming again would leave nothing."""
+    if plan.min_offcut is None:
+        raise OutputError("no offcuts to write: the order has no min_offcut to say which are worth keeping")
+    rows = [(lot.length, lot.quantity, lot.material) for lot in offcuts(plan) if lot.length > 2 * plan.trim]
+    return csv_bytes([(length_header(plan), "quantity", "material"), *rows])
+
+
+def csv_bytes(rows: Iterable[Row]) -> bytes:
+    """UTF-8 CSV that a spreadsheet opens as it was meant."""
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
+    text = buffer.getvalue()
+    # Without a byte order mark, Excel reads anything beyond ASCII in a legacy code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _csv_cell(cell: Cell) -> Cell:
+    if isinstance(cell, Fraction):
+        return show(cell)
+    if isinstance(cell, str):
+        return "'" * _looks_like_formula(plain(cell)) + plain(cell)
+    return cell
+
+
+def unguarded(text: str) -> str:
+    """A cell's text without the apostrophe that `csv_bytes` puts before a formula."""
+    return text.removeprefix("'") if _looks_like_formula(text) else text
+
+
+def _looks_like_formula(text: str) -> bool:
+    # Apostrophes are passed over so that text which starts with its own can be told from guarded text.
+    return text.lstrip("' ").startswith(_FORMULA_STARTS)

@@ -1,0 +1,120 @@
+"""What a plan adds up to: the stock it takes, the pieces it gives and what it leaves."""
+
+from collections import Counter
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from cutstock.model.plan import Plan
+from cutstock.model.trace import Statistics
+from cutstock.reports.text import counted, measure, percent, plain, price_text
+
+STOP_REASONS = {
+    "optimal": "the plan is proved optimal",
+    "time_limit": "the time limit was reached",
+    "interrupted": "interrupted",
+    "observer": "an observer stopped the run",
+    "exhausted": "every method allowed has been tried",
+}
+_ORACLE_TITLES = {"fptas": "FPTAS", "ptas": "PTAS", "exact": "exact DP"}
+
+
+class Lot(NamedTuple):
+    """So many things of one material and length. `price` is for one, where the order has prices."""
+
+    material: str | None
+    length: Fraction
+    quantity: int
+    label: str | None = None
+    price: Fraction | None = None
+
+
+def _lots(plan: Plan, quantities: Mapping[Lot, int]) -> list[Lot]:
+    materials = dict.fromkeys(pattern.material for pattern in plan.patterns)
+    rank = {material: place for place, material in enumerate(materials)}
+    lots = [lot._replace(quantity=quantity) for lot, quantity in quantities.items()]
+    return sorted(lots, key=lambda lot: (rank[lot.material], -lot.length))
+
+
+def stock_needed(plan: Plan) -> list[Lot]:
+    """The bars to buy or fetch."""
+    quantities: Counter[Lot] = Counter()
+    for pattern in plan.patterns:
+        price = pattern.stock_cost if plan.cost_basis == "price" else None
+        quantities[Lot(pattern.material, pattern.stock_length, 0, price=price)] += pattern.count
+    return _lots(plan, quantities)
+
+
+def pieces_cut(plan: Plan) -> list[Lot]:
+    """The pieces that come out, by label."""
+    quantities: Counter[Lot] = Counter()
+    for pattern in plan.patterns:
+        for cut in pattern.pieces:
+            quantities[Lot(pattern.material, cut.length, 0, cut.label)] += pattern.count * cut.count
+    return _lots(plan, quantities)
+
+
+def offcuts(plan: Plan) -> list[Lot]:
+    """The remainders that are long enough to keep."""
+    quantities: Counter[Lot] = Counter()
+    for pattern in plan.patterns:
+        if length := plan.offcut(pattern):
+            quantities[Lot(pattern.material, length, 0)] += pattern.count
+    return _lots(plan, quantities)
+
+
+def headline(plan: Plan) -> str:
+    """The outcome in a few words."""
+    kind = "Optimal plan" if plan.status == "optimal" else "Feasible plan, not proved optimal"
+    stock = "roll or bar" if plan.stock_used == 1 else "rolls or bars"
+    return f"{kind}: {plan.stock_used} {stock}, {counted(plan.setups, 'setup')}"
+
+
+def facts(plan: Plan) -> dict[str, str]:
+    """The plan's figures by name. Yield, offcuts and waste add up to the length of the stock used."""
+    stock = sum((pattern.stock_length * pattern.count for pattern in plan.patterns), Fraction(0))
+    pieces = sum((pattern.piece_length * pattern.count for pattern in plan.patterns), Fraction(0))
+    kept = sum((plan.offcut(pattern) * pattern.count for pattern in plan.patterns), Fraction(0))
+
+    def share(length: Fraction) -> str:
+        return f"{percent(length / (stock or 1))} ({measure(length, plan.unit)})"
+
+    found = {
+        "Cost": _cost(plan, plan.cost),
+        "Lower bound": _cost(plan, plan.lower_bound),
+        "Gap": percent(plan.gap),
+        "Yield": share(pieces),
+        "Waste": share(stock - pieces - kept),
+    }
+    if plan.min_offcut is not None:
+        found["Offcuts"] = share(kept)
+    rules = {"Kerf": plan.kerf, "Trim": plan.trim}
+    return found | {name: measure(length, plan.unit) for name, length in rules.items() if length}
+
+
+def _cost(plan: Plan, cost: Fraction) -> str:
+    if plan.cost_basis == "length":
+        return f"{measure(cost, plan.unit)} of stock"
+    return price_text(cost)
+
+
+def run_facts(statistics: Statistics, stopped: str) -> dict[str, str]:
+    """How the run went: why it stopped, what it took, and which oracle found how many columns."""
+    nodes = f", {counted(statistics.nodes, 'search node')}" if statistics.nodes else ""
+    columns = ", ".join(f"{_title(oracle)} {count}" for oracle, count in statistics.columns.items())
+    found = {
+        "Stopped": stopped,
+        "Work": f"{statistics.seconds:.2f} s, {counted(statistics.iterations, 'iteration')}{nodes}",
+        "Columns": columns or "none were needed",
+    }
+    if statistics.audit:
+        found["Audit"] = "\n".join(
+            f"{_title(oracle)}: {counted(audit.calls, 'call')}, "
+            f"worst {audit.worst_ratio:.4f} and mean {audit.mean_ratio:.4f} of the optimum"
+            for oracle, audit in statistics.audit.items()
+        )
+    return found
+
+
+def _title(oracle: str) -> str:
+    return _ORACLE_TITLES.get(oracle, plain(oracle))

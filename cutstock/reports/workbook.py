@@ -1,0 +1,65 @@
+"""A plan as an XLSX workbook."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import xlsxwriter
+
+from cutstock.errors import OutputError
+from cutstock.model.plan import Plan
+from cutstock.reports.tables import Cell, Row, cut_rows, length_header
+from cutstock.reports.text import plain
+from cutstock.reports.totals import facts, headline, offcuts, pieces_cut, stock_needed
+
+_MAX_SHEET_ROWS = 1_048_576
+_MAX_CELL_TEXT = 32_767
+_MAX_COLUMN_WIDTH = 50
+
+
+def plan_xlsx(plan: Plan) -> bytes:
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as workbook:
+        header_style = workbook.add_format({"bold": True, "bottom": 1})
+        for name, rows in _sheets(plan).items():
+            _fill(workbook.add_worksheet(name), rows, header_style)
+    return buffer.getvalue()
+
+
+def _sheets(plan: Plan) -> dict[str, Sequence[Row]]:
+    lot_header = ("material", length_header(plan), "quantity")
+    stock = [(*lot[:3], lot.price, lot.price and lot.price * lot.quantity) for lot in stock_needed(plan)]
+    return {
+        "Cuts": list(cut_rows(plan)),
+        "Stock": [(*lot_header, "price", "cost"), *stock],
+        "Pieces": [(*lot_header, "label"), *(lot[:4] for lot in pieces_cut(plan))],
+        "Offcuts": [lot_header, *(lot[:3] for lot in offcuts(plan))],
+        "Summary": [(plan.name or "Cutting plan", headline(plan)), *facts(plan).items()],
+    }
+
+
+def _fill(sheet: Any, rows: Sequence[Row], header_style: object) -> None:
+    if len(rows) > _MAX_SHEET_ROWS:
+        raise OutputError(f"the plan has {len(rows):,} rows, more than a worksheet holds: write it as .csv")
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            _write_cell(sheet, row, column, cell)
+    for column, cells in enumerate(zip(*rows, strict=True)):
+        widest = max(len(str(cell)) for cell in cells)
+        sheet.set_column(column, column, min(widest + 2, _MAX_COLUMN_WIDTH))
+    sheet.set_row(0, None, header_style)
+    sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    sheet.fit_to_pages(1, 0)
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: Cell) -> None:
+    if isinstance(cell, str):
+        text = plain(cell)[:_MAX_CELL_TEXT]
+        if text.startswith("<r>"):
+            # XlsxWriter would take this for its own rich-text XML, and copy it unescaped.
+            sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
+        elif text:
+            sheet.write_string(row, column, text)
+    elif cell is not None:
+        sheet.write_number(row, column, float(cell))
