@@ -1,0 +1,55 @@
+"""The commands, and how their errors end the process."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from cutstock.cli.examples import example
+from cutstock.cli.exits import BAD_USAGE, status_of
+from cutstock.cli.printing import note, print_result
+from cutstock.cli.solving import relax, solve
+from cutstock.cli.verifying import verify
+from cutstock.errors import CutstockError
+from cutstock.version import __version__
+
+app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["--help", "-h"]})
+for _command in (solve, relax, verify, example):
+    app.command()(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print_result(f"cutstock {__version__}\n")
+        raise typer.Exit
+
+
+@app.callback()
+def _cutstock(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version and exit.", callback=_print_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Cut rolls or bars into the pieces ordered, at least cost and with a proved bound."""
+
+
+def run(arguments: Sequence[str] | None) -> int:
+    """Run one command. An error becomes one message and an exit status."""
+    if not (sys.argv[1:] if arguments is None else arguments):
+        arguments = ["--help"]
+    try:
+        status = typer.main.get_command(app).main(arguments, prog_name="cutstock", standalone_mode=False)
+    except typer.TyperException as error:
+        context = getattr(error, "ctx", None)
+        note(f"error: {error.format_message()}")
+        note(f"See '{context.command_path if context else 'cutstock'} --help'.")
+        return BAD_USAGE
+    except CutstockError as error:
+        note(f"error: {error}")
+        return status_of(error)
+    except MemoryError:
+        note("error: out of memory")
+        return BAD_USAGE
+    return int(status or 0)

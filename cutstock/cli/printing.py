@@ -1,0 +1,58 @@
+"""Results to standard output, and everything else to standard error."""
+
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING, TextIO
+
+from cutstock.errors import OutputError
+from cutstock.reports.text import plain
+
+if TYPE_CHECKING:
+    from rich.console import Console, RenderableType
+
+
+def print_result(text: str) -> None:
+    """Write to standard output. A reader that has gone, as `head` does, is no error."""
+    try:
+        _write(sys.stdout, text)
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        raise OutputError(f"cannot write to standard output: {error.strerror}") from None
+
+
+def print_rendered(render: Callable[["Console"], "RenderableType"]) -> None:
+    """Print what `render` makes for standard output's width, colours and encoding."""
+    from rich.console import Console
+
+    console = Console(markup=False, emoji=False, highlight=False)
+    with console.capture() as capture:
+        console.print(render(console), crop=False)
+    print_result(capture.get())
+
+
+def note(message: str) -> None:
+    """Write a message to standard error. It may quote a file, so control characters are shown as text."""
+    with suppress(OSError):
+        _write(sys.stderr, "".join(f"{plain(line)}\n" for line in message.split("\n")))
+
+
+def notes_unless(quiet: bool) -> Callable[[str], None]:
+    """`note`, or a function that says nothing."""
+    return (lambda message: None) if quiet else note
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    encoding = stream.encoding or "utf-8"
+    try:
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
+    except OSError:
+        # Otherwise Python would try the buffered text again as it exits, and complain.
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())
+        raise

@@ -1,0 +1,164 @@
+"""The `solve` and `relax` commands."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+from cutstock import reports
+from cutstock.cli.exits import INTERRUPTED, exit_on_interrupt
+from cutstock.cli.groups import with_option_groups
+from cutstock.cli.options import (
+    OUTPUT,
+    RESEARCH,
+    SOLVER,
+    JobOptions,
+    Json,
+    OrderFile,
+    Quiet,
+    ResearchOptions,
+    SolverOptions,
+    TraceFile,
+    flag,
+    option,
+)
+from cutstock.cli.outputs import Outputs
+from cutstock.cli.printing import notes_unless, print_rendered, print_result
+from cutstock.cli.progress import live_progress
+from cutstock.errors import InputError, NoPlanError
+from cutstock.model.plan import Plan
+from cutstock.reports.files import atomic_write
+from cutstock.reports.tables import json_text
+from cutstock.reports.trace import TRACE_EXTENSIONS, write_trace
+
+if TYPE_CHECKING:
+    from cutstock import Relaxation
+
+
+@with_option_groups
+def solve(
+    file: OrderFile,
+    job: JobOptions,
+    *,
+    output: Annotated[
+        list[str] | None,
+        option(
+            OUTPUT,
+            "FILE",
+            "Write the plan as .html, .svg, .xlsx, .csv or .json. Repeatable.",
+            "--output",
+            "-o",
+        ),
+    ] = None,
+    offcuts: Annotated[str | None, option(OUTPUT, "FILE", "Write the offcuts as a .csv stock file.")] = None,
+    save_job: Annotated[
+        str | None, option(OUTPUT, "FILE", "Write the order and its options as .json.")
+    ] = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+    solving: SolverOptions,
+    fewer_setups: Annotated[
+        bool, flag(SOLVER, "--fewer-setups", "Spend the time limit on fewer setups.")
+    ] = False,
+    research: ResearchOptions,
+    trace: TraceFile = None,
+) -> None:
+    """Turn an order into a checked cutting plan."""
+    note = notes_unless(quiet)
+    outputs: Outputs[Plan] = Outputs(job.inputs(file))
+    for path in output or ():
+        outputs.add(path, reports.PLAN_FORMATS, reports.write)
+    outputs.add(offcuts, [".csv"], reports.write_offcuts)
+    outputs.add(trace, TRACE_EXTENSIONS, lambda plan, path: write_trace(plan.trace, path))
+    if save_job is not None:
+        outputs.reserve(save_job, [".json"])
+
+    with exit_on_interrupt():
+        instance = job.read(file, note)
+    if offcuts is not None and instance.min_offcut is None:
+        raise InputError("--offcuts needs --min-offcut LENGTH, the shortest remainder worth keeping")
+    if save_job is not None:
+        from cutstock.formats import job_to_dict
+
+        atomic_write(save_job, json_text(job_to_dict(instance)).encode())
+        note(f"Wrote {save_job}")
+
+    with _solver_keywords(solving, research, quiet) as keywords:
+        from cutstock.solving import solve
+
+        plan = solve(instance, fewer_setups=fewer_setups, **keywords)
+
+    def show(all_written: bool) -> None:
+        if as_json:
+            print_result(json_text(plan.to_dict()))
+        elif not (quiet and output and all_written):
+            from cutstock.reports.terminal import plan_summary
+
+            print_rendered(lambda console: plan_summary(plan, console))
+
+    outputs.deliver(plan, show, note)
+
+
+@with_option_groups
+def relax(
+    file: OrderFile,
+    job: JobOptions,
+    *,
+    as_json: Json = False,
+    quiet: Quiet = False,
+    solving: SolverOptions,
+    research: ResearchOptions,
+    trace: TraceFile = None,
+    write_master: Annotated[str | None, option(RESEARCH, "FILE", "Write the master as .lp or .mps.")] = None,
+) -> None:
+    """Solve the LP relaxation alone, priced to convergence."""
+    note = notes_unless(quiet)
+    outputs: Outputs[Relaxation] = Outputs(job.inputs(file))
+    outputs.add(trace, TRACE_EXTENSIONS, lambda relaxation, path: write_trace(relaxation.trace, path))
+    with exit_on_interrupt():
+        instance = job.read(file, note)
+    if write_master is not None:
+        _add_masters(outputs, write_master, len(instance.materials))
+
+    with _solver_keywords(solving, research, quiet) as keywords:
+        from cutstock.solving import relax
+
+        relaxation = relax(instance, **keywords)
+
+    def show(all_written: bool) -> None:
+        if as_json:
+            print_result(json_text(relaxation.to_dict()))
+        else:
+            from cutstock.reports.relaxation import relaxation_summary
+
+            print_rendered(lambda console: relaxation_summary(relaxation, console))
+
+    outputs.deliver(relaxation, show, note)
+
+
+def _add_masters(outputs: "Outputs[Relaxation]", path: str, materials: int) -> None:
+    from cutstock.reports.relaxation import MASTER_EXTENSIONS, master_paths, write_master
+
+    for index, numbered in enumerate(master_paths(path, materials)):
+        outputs.add(numbered, MASTER_EXTENSIONS, partial(write_master, index=index))
+
+
+@contextmanager
+def _solver_keywords(
+    solving: SolverOptions, research: ResearchOptions, quiet: bool
+) -> Iterator[dict[str, Any]]:
+    """Load the solver, and show its progress while it runs with the keywords given here."""
+    note = notes_unless(quiet)
+    with exit_on_interrupt():
+        import cutstock.solving  # noqa: F401
+        from cutstock.warmup import warm_up
+
+        keywords = {**solving.keywords(), "settings": research.settings()}
+        warm_up(on_compile=lambda: note("Compiling the solver. This happens once and takes some 15 seconds."))
+    try:
+        # Whatever a user's oracle prints must not get into the result.
+        with redirect_stdout(sys.stderr), live_progress(quiet) as observers:
+            yield {**keywords, "observers": observers}
+    except KeyboardInterrupt:
+        raise NoPlanError(INTERRUPTED) from None
