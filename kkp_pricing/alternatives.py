@@ -14,7 +14,7 @@ from kkp_pricing.profit_table import ProfitTable, trace
 
 _USES_PER_ITEM = 3  # selections that share their items help a master LP little more than one of them does
 _TRIES_PER_ALTERNATIVE = 8
-_MAX_COUNTS = 2**24  # entries of all the alternatives together
+MAX_COUNTS = 2**24  # entries of all the alternatives together
 _MAX_LOOKS = 2**24  # items looked at in search of exchanges
 
 
@@ -32,7 +32,7 @@ def with_alternatives(
     least_from = np.minimum.accumulate(layers.min(axis=0)[::-1])[::-1]
     levels = least_from.searchsorted(items.capacity - weights, side="right") - 1
     leaders = (-profits - unit * levels).argsort(kind="stable")[: _TRIES_PER_ALTERNATIVE * (most + 1)]
-    rows = min(most + 1, len(order), max(1, _MAX_COUNTS // len(items.profits)))
+    rows = min(most + 1, len(order), max(1, MAX_COUNTS // len(items.profits)))
     found, values = np.zeros((rows + 1, len(items.profits)), np.int64), np.empty(rows + 1)
     size = _harvest(
         layers, table.taken, table.steps[: table.size], table.levels, items.weights[indices], order, profits,

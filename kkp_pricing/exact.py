@@ -1,11 +1,22 @@
-"""The exact DP: a dense table where one fits, otherwise undominated states pruned by a coarser table."""
+"""The exact DP, and its choice of method.
+
+Pricing problems get a dense table where one fits, and otherwise undominated states pruned by a coarser
+table. Where a table says little (many items, long selections, an exact count) the states grow around the
+LP's solution instead. If they outgrow their memory, branch and bound takes over.
+"""
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
+from kkp_pricing.alternatives import MAX_COUNTS
+from kkp_pricing.branch_and_bound import branch
+from kkp_pricing.core import grow_core
+from kkp_pricing.items import Items, Outcome, to_selection, usable_items
 from kkp_pricing.knapsack import Floats, Ints, Knapsack, Selection
+from kkp_pricing.moves import Search
 from kkp_pricing.states import improve_by_states
 from kkp_pricing.table import Shape, Table
 
@@ -13,18 +24,26 @@ _QUICK_CELLS = 1_000_000
 _MOST_CELLS = 12_000_000
 _SEARCH_NODES = 400_000
 _EXACT_BITS = 50
+_MOST_TABLE_ITEMS = 2_000
+_MOST_PRICING_ITEMS = 50_000  # only a table gives alternatives, so pricing keeps to it for longer
+_LONGEST_COARSE = 24  # a coarse table errs by a cell for each item of a selection
+_LONGEST_ROUNDED = 1024
 
 
 @dataclass(frozen=True)
 class ExactDP:
     """An optimal selection.
 
+    For whole profits and an optimum below 2**50, `upper_bound` is never below the optimum, and equals it
+    if the run finished. (With `exact=True` and negative profits, `max_items` times the largest in size must
+    be below 2**50 too.) Other profits are optimised to within floating-point error.
+
     With `lazy`, it may return as soon as it holds selections above the knapsack's threshold, and it
     proves only that none is above the threshold. That is all that column generation needs.
     """
 
     lazy: bool = False
-    name = "exact"
+    name: ClassVar[str] = "exact"
 
     def work(self, knapsack: Knapsack) -> int:
         """The cells of the first table that a call fills."""
@@ -32,36 +51,63 @@ class ExactDP:
         return Shape.within(_QUICK_CELLS, len(knapsack), knapsack.capacity, limit).cells
 
     def __call__(self, knapsack: Knapsack, /) -> Selection:
-        """Solve the knapsack."""
-        items, copies = _useful_items(knapsack)
-        counts = np.zeros(len(knapsack), np.int64)
-        if not len(items):
-            return Selection(counts, 0.0, 0.0)
-        weights, capacity = knapsack.weights[items], knapsack.capacity
-        most = _most_items(weights, copies, capacity)
-        limit = knapsack.max_items if knapsack.max_items is not None and knapsack.max_items < most else None
-        profits, exponent = _whole_profits(knapsack.profits[items], limit or most)
-        threshold = math.ldexp(knapsack.threshold, exponent)
+        return _solve(knapsack, self.lazy, 0.0)
 
-        shape = Shape.within(_QUICK_CELLS, len(items), capacity, limit)
-        table = Table.build(profits, weights, copies, capacity, limit or most, shape)
-        others = table.alternatives(threshold, knapsack.max_alternatives)
-        chosen = others[np.argmax(others @ profits)].copy() if len(others) else np.zeros_like(items)
-        floor = max(float(chosen @ profits), threshold if self.lazy else 0.0)
-        bound, finished = _optimise(table, chosen, floor, limit, self.lazy and len(others) > 0, knapsack)
 
-        counts[items] = chosen
-        others = others[(others != chosen).any(axis=1)]
-        alternatives = np.zeros((len(others), len(knapsack)), np.int64)
-        alternatives[:, items] = others
-        value = float(counts @ knapsack.profits)
-        return Selection(counts, value, max(math.ldexp(bound, -exponent), value), alternatives, not finished)
+def solve_within(knapsack: Knapsack, epsilon: float) -> Selection:
+    """The exact DP, free to stop once its value is proved to be at least OPT − epsilon·|OPT|."""
+    return _solve(knapsack, False, epsilon / (1 + epsilon))
+
+
+def _solve(knapsack: Knapsack, lazy: bool, gap: float) -> Selection:
+    items = usable_items(knapsack)
+    threshold = items.to_own_scale(knapsack.threshold)
+    indices = items.copies.nonzero()[0]
+    first = None
+    if not items.exact and 0 < len(indices) <= (
+        _MOST_PRICING_ITEMS if knapsack.max_alternatives else _MOST_TABLE_ITEMS
+    ):
+        first = _by_table(knapsack, items, indices, threshold, lazy)
+        if not first.timed_out or knapsack.overdue():
+            return to_selection(knapsack, items, first)
+    floor = max(first.value if first else -math.inf, threshold if lazy else -math.inf)
+    search = Search(items, gap, floor)
+    outcome = search.outcome(grow_core(search, knapsack.overdue) or branch(search, knapsack.overdue))
+    if first:
+        better = max(first, outcome, key=lambda candidate: candidate.value)
+        bound = min(first.bound, outcome.bound)
+        outcome = Outcome(better.counts, better.value, bound, outcome.timed_out, first.alternatives)
+    return to_selection(knapsack, items, outcome)
+
+
+def _by_table(knapsack: Knapsack, items: Items, indices: Ints, threshold: float, lazy: bool) -> Outcome:
+    """The outcome counts as timed out if the tables did not finish it, for whatever reason."""
+    indices = indices[items.weights[indices].argsort(kind="stable")]
+    weights, copies, capacity = items.weights[indices], items.copies[indices], items.capacity
+    most = _most_items(weights, copies, capacity)
+    limit = items.limit if items.limited and items.limit < most else None
+    profits, scale = _whole_profits(items.profits[indices], limit or most)
+    threshold *= scale
+
+    shape = Shape.within(_QUICK_CELLS, len(indices), capacity, limit)
+    table = Table.build(profits, weights, copies, capacity, limit or most, shape)
+    others = table.alternatives(threshold, min(knapsack.max_alternatives, MAX_COUNTS // len(knapsack)))
+    chosen = others[np.argmax(others @ profits)].copy() if len(others) else np.zeros_like(indices)
+    floor = max(float(chosen @ profits), threshold if lazy else 0.0)
+    bound, finished = _optimise(table, chosen, floor, limit, lazy and len(others) > 0, knapsack)
+
+    counts = np.zeros(len(knapsack), np.int64)
+    counts[indices] = chosen
+    others = others[(others != chosen).any(axis=1)]
+    alternatives = np.zeros((len(others), len(knapsack)), np.int64)
+    alternatives[:, indices] = others
+    return Outcome(counts, items.value(counts), bound / scale, not finished, alternatives)
 
 
 def _optimise(
     table: Table, chosen: Ints, floor: float, limit: int | None, content: bool, knapsack: Knapsack
 ) -> tuple[float, bool]:
-    """Improve `chosen` beyond `floor`. Returns an upper bound, and whether the deadline was kept."""
+    """Improve `chosen` beyond `floor`. Returns an upper bound, and whether nothing is left to do."""
     if table.upper_bound <= floor:
         return table.upper_bound, True
     floor, finished = table.improve(chosen, floor, _SEARCH_NODES)
@@ -75,23 +121,10 @@ def _optimise(
             table.profits, table.weights, table.copies, table.capacity, table.max_items, shape
         )
         floor, finished = table.improve(chosen, floor, _SEARCH_NODES)
-    if not finished:
+    counts_items = limit is None or table.best.shape[1] > 1
+    if not finished and counts_items and (table.shift == 0 or chosen.sum() <= _LONGEST_COARSE):
         floor, finished = improve_by_states(table, chosen, floor, limit is not None, knapsack.overdue)
     return (min(floor, table.upper_bound) if finished else table.upper_bound), finished
-
-
-def _useful_items(knapsack: Knapsack) -> tuple[Ints, Ints]:
-    """The items that can add profit, by weight, and how many copies of each can be taken."""
-    copies = np.where(
-        knapsack.weights > 0,
-        np.minimum(knapsack.copies, knapsack.capacity // np.maximum(knapsack.weights, 1)),
-        knapsack.copies,
-    )
-    if knapsack.max_items is not None:
-        copies = np.minimum(copies, knapsack.max_items)
-    items = np.flatnonzero((knapsack.profits > 0) & (copies > 0))
-    items = items[np.argsort(knapsack.weights[items], kind="stable")]
-    return items, copies[items]
 
 
 def _most_items(weights: Ints, copies: Ints, capacity: int) -> int:
@@ -103,11 +136,13 @@ def _most_items(weights: Ints, copies: Ints, capacity: int) -> int:
     return most
 
 
-def _whole_profits(profits: Floats, most_items: int) -> tuple[Floats, int]:
-    """Profits times 2**exponent, rounded up to whole numbers that add up exactly."""
-    whole = np.ceil(profits)
+def _whole_profits(profits: Floats, most_items: int) -> tuple[Floats, float]:
+    """Profits times a power of two, rounded up to whole numbers that add up exactly, so that ties prune.
+
+    In long selections that rounding would cost too many digits, and the profits stay as they are.
+    """
     largest = float(profits.max())
-    if largest < 2.0**_EXACT_BITS and (whole == profits).all():
-        return whole, 0
-    exponent = _EXACT_BITS + 2 - math.frexp(largest)[1] - most_items.bit_length()
-    return np.ceil(np.ldexp(profits, exponent)), exponent
+    if most_items > _LONGEST_ROUNDED or (largest < 2.0**_EXACT_BITS and (np.ceil(profits) == profits).all()):
+        return profits, 1.0
+    scale = 2.0 ** (_EXACT_BITS + 2 - math.frexp(largest)[1] - most_items.bit_length())
+    return np.ceil(profits * scale), scale

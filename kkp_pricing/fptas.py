@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from kkp_pricing.alternatives import with_alternatives
-from kkp_pricing.grid import Classes
+from kkp_pricing.grid import Classes, TooFineError
 from kkp_pricing.items import ROUNDOFF, Items, Outcome, lightest, total_weight, usable_items
 from kkp_pricing.knapsack import Floats, Ints, Knapsack
 from kkp_pricing.profit_table import ProfitTable, States
@@ -66,7 +66,7 @@ class Filled(NamedTuple):
     """The best state found, the small items that go with it, and a bound on all rounded values."""
 
     level: int
-    count: int
+    layer: int
     small_counts: Ints
     bound: float
     timed_out: bool = False
@@ -90,7 +90,10 @@ def partition_and_round(items: Items, start: Outcome, epsilon: float) -> Split:
 def tabulate_large_items(items: Items, start: Outcome, large: Levels) -> ProfitTable:
     """Step 2: the DP over rounded profit and count, ready to be filled."""
     indices, copies, levels, _ = large.classes
-    return ProfitTable(items.subset(indices, copies), levels, large.most, start.bound / large.unit)
+    table = ProfitTable(items.subset(indices, copies), levels, large.most, start.bound / large.unit)
+    if copies.sum(dtype=float) > len(table.steps):
+        raise TooFineError("epsilon is too small for the table of choices")
+    return table
 
 
 def fill_with_small_items(knapsack: Knapsack, items: Items, split: Split, table: ProfitTable) -> Filled:
@@ -125,7 +128,7 @@ def fill_with_small_items(knapsack: Knapsack, items: Items, split: Split, table:
 def best_selection(items: Items, start: Outcome, split: Split, table: ProfitTable, filled: Filled) -> Outcome:
     """Step 4: the best selection found, at its true profits, and the bound that the losses prove."""
     counts = np.zeros(len(items.profits), np.int64)
-    counts[split.large.classes.indices] = table.counts(filled.level, filled.count)
+    counts[split.large.classes.indices] = table.counts(filled.level, filled.layer)
     counts[split.small.indices] = filled.small_counts
     value = items.value(counts)
     bound = min(start.bound, (filled.bound + split.loss) / (1 - split.share) * (1 + 64 * ROUNDOFF))
@@ -136,7 +139,7 @@ def best_selection(items: Items, start: Outcome, split: Split, table: ProfitTabl
 
 def _rounded_values(small: Items, states: States, unit: float) -> Floats:
     """What each state is worth, or −∞ if no small items can bring it to an exact count."""
-    values = states.levels * unit
+    values = states.levels.astype(np.float64) * unit
     if small.exact:
         for count in np.unique(states.counts).tolist():
             indices, copies = lightest(small.weights, small.copies, small.limit - count)

@@ -64,7 +64,7 @@ def reduce_items(
     return Classes(indices, copies, rank, terms[rank])
 
 
-# The columns of `bins`: a class's part of the pool, how many copies it keeps, and the heaviest it still takes.
+# The columns of `bins`: a class's part of the pool, how many copies it keeps, and what is too heavy for it.
 _START, _END, _QUOTA, _CUTOFF = range(4)
 
 

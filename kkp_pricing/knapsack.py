@@ -55,8 +55,6 @@ class Knapsack:
         values = _finite_floats(profits, "profits")
         if exact and max_items is None:
             raise ValueError("exact=True needs max_items")
-        if math.isnan(threshold):
-            raise ValueError("threshold must not be NaN")
         size = len(values)
         vars(self).update(
             profits=values,
@@ -65,9 +63,9 @@ class Knapsack:
             max_items=None if max_items is None else natural(max_items, "max_items"),
             copies=np.ones(size, np.int64) if copies is None else _naturals(copies, "copies", size),
             exact=bool(exact),
-            threshold=float(threshold),
+            threshold=_number(threshold, "threshold"),
             max_alternatives=natural(max_alternatives, "max_alternatives"),
-            deadline=deadline,
+            deadline=None if deadline is None else _number(deadline, "deadline"),
         )
 
     def __len__(self) -> int:
@@ -139,7 +137,15 @@ def natural(value: Any, name: str) -> int:
     return number
 
 
+def _number(value: Any, name: str) -> float:
+    if not isinstance(value, float | numbers.Real) or math.isnan(value):
+        raise ValueError(f"{name} must be a number, not {value!r}")
+    return float(value)
+
+
 def _finite_floats(values: ArrayLike, name: str) -> Floats:
+    if isinstance(values, np.ndarray) and values.dtype.kind == "c":
+        raise ValueError(f"{name} must be real numbers")
     try:
         array = np.asarray(values, np.float64)
     except (TypeError, ValueError, OverflowError):
@@ -161,7 +167,7 @@ def _naturals(values: ArrayLike, name: str, size: int | None = None) -> Ints:
         raise ValueError(f"{name} has {len(array)} entries, but profits has {size}")
     if len(array) and array.min() < 0:
         raise ValueError(f"{name} must not be negative")
-    if len(array) and float(array.max()) > MAX_INTEGER:
+    if len(array) and array.max().item() > MAX_INTEGER:
         raise ValueError(f"{name} must be at most 2**61")
     return _for_kernels(array.astype(np.int64, copy=False))
 

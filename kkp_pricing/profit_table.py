@@ -112,7 +112,7 @@ def _add_items(
     copy: int,
     size: int,
 ) -> tuple[int, int, int]:
-    """Go on from a copy of an item for a bounded time. `reach[l]` is the range of levels in use in layer l."""
+    """Go on from a copy of an item, for a bounded time. Layer l uses the range of levels `reach[l]`."""
     layers, width = least.shape
     rise, updates = 1 if counted else 0, 0
     while item < len(levels) and size < len(steps) and updates < _UPDATES_PER_CHUNK:

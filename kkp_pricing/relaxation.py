@@ -6,7 +6,7 @@ such lines. The search keeps a line that fits and one that does not, and tries t
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from kkp_pricing.items import ROUNDOFF, Items, lightest, total_weight, true_boun
 from kkp_pricing.jit import kernel
 from kkp_pricing.knapsack import Floats, Ints, Knapsack
 from kkp_pricing.quickselect import COPIES, ITEM, KEY, keep_smallest
+
+_ZERO = cast(int, np.int64(0))  # for a literal 0, Numba would compile `keep_smallest` once more
 
 
 class Relaxation(NamedTuple):
@@ -30,7 +32,8 @@ class Relaxation(NamedTuple):
     def bounds_after(self, more_room: Ints, more_items: Ints) -> Floats:
         """Bounds for the same items, given so much more (or less) capacity and limit."""
         room, items = self.weight_price * more_room, self.item_price * more_items
-        return self.bound + room + items + ROUNDOFF * (abs(self.bound) + np.abs(room) + np.abs(items))
+        error = ROUNDOFF * (abs(self.bound) + np.abs(room) + np.abs(items))
+        return np.asarray(self.bound + room + items + error, np.float64)
 
 
 class _Line(NamedTuple):
@@ -115,19 +118,19 @@ def _pick(
 
     Returns their number of rows, profit, slack and reduced profit, and the reduced profit of the last place.
     """
-    size, marginal = 0, -math.inf if exact else 0.0
+    size, marginal = _ZERO, -math.inf if exact else 0.0
     for item in range(len(profits)):
         reduced = profits[item] - price * (weights[item] - base)
         if reduced > marginal and copies[item] > 0:
             if size == len(pool):
-                size = keep_smallest(pool, np.int64(0), size, limit)  # type: ignore[arg-type]
+                size = keep_smallest(pool, _ZERO, size, limit)
                 last = pool[size - 1, ITEM]
                 marginal = profits[last] - price * (weights[last] - base)
             bits = np.float64(abs(reduced)).view(np.int64)  # positive floats are ordered as their bits are
             pool[size, KEY] = -bits if reduced > 0 else bits
             pool[size, ITEM], pool[size, COPIES] = item, copies[item]
             size += 1
-    size = keep_smallest(pool, np.int64(0), size, limit)  # type: ignore[arg-type]
+    size = keep_smallest(pool, _ZERO, size, limit)
     profit, surplus, room, beyond, taken = 0.0, 0.0, capacity, 0.0, 0
     for row in range(size):
         item, count = pool[row, ITEM], pool[row, COPIES]

@@ -20,7 +20,7 @@ from kkp_pricing.knapsack import Floats, Ints, Knapsack, checked_epsilon, natura
 
 @dataclass(frozen=True, eq=False)
 class RoundedItems:
-    """`copies[i]` copies of the knapsack's item `indices[i]`, with their profit rounded down to `profits[i]`."""
+    """`copies[i]` copies of the knapsack's item `indices[i]`, their profit rounded down to `profits[i]`."""
 
     indices: Ints
     profits: Floats

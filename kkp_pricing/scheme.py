@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from kkp_pricing.exact import ExactDP
+from kkp_pricing.exact import solve_within
 from kkp_pricing.grid import TooFineError
 from kkp_pricing.half import half
 from kkp_pricing.items import Items, Outcome, to_selection, usable_items
@@ -29,18 +29,18 @@ class Scheme(ABC):
 
     def __call__(self, knapsack: Knapsack, /) -> Selection:
         if self.epsilon < _FINEST_EPSILON:
-            return ExactDP()(knapsack)
+            return solve_within(knapsack, self.epsilon)
         items = usable_items(knapsack).shifted()
         outcome = half(items)
         if outcome.value > 0 and not self._may_stop(knapsack, items, outcome):
             try:
                 outcome = self._improve(knapsack, items, outcome)
             except TooFineError:
-                return ExactDP()(knapsack)
+                return solve_within(knapsack, self.epsilon)
         selection = to_selection(knapsack, items, outcome)
         # Negative profits can put the optimum so near zero that only an exact method gets within epsilon.
         if items.shift and not selection.timed_out and not self._is_proved(selection):
-            return ExactDP()(knapsack)
+            return solve_within(knapsack, self.epsilon)
         return selection
 
     @abstractmethod

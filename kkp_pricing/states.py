@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from kkp_pricing.jit import kernel
 from kkp_pricing.knapsack import Floats, Ints
 from kkp_pricing.table import Table
+from kkp_pricing.trail import CHOICE, PARENT, STEP, Trail
 
-_WEIGHT, _COUNT, _STEP = range(3)  # the columns of a state; its step leads back through the trail
-_PARENT, _BUNDLE = range(2)  # the columns of the trail
+_WEIGHT, _COUNT = range(2)  # with STEP, the columns of a state
 
 
 def improve_by_states(
@@ -18,19 +18,17 @@ def improve_by_states(
 ) -> tuple[float, bool]:
     """Write the best selection worth more than `floor` into `counts`.
 
-    Returns its value (or `floor`) and whether the DP finished. The count is tracked only if `binding`.
+    Returns its value (or `floor`) and whether the DP finished, in time and within its memory. The count
+    is tracked only if `binding`.
     """
     bundles = list(_bundles(table.copies))
-    states, profits = np.zeros((1, 3), np.int64), np.zeros(1)
-    trail, steps = np.zeros((4096, 2), np.int64), 1
+    states, profits, trail = np.zeros((1, 3), np.int64), np.zeros(1), Trail()
     for bundle, (item, take, items_left) in enumerate(bundles):
-        if overdue():
+        if overdue() or not trail.make_room(states):
             return floor, False
-        if steps + len(states) > len(trail):
-            trail, steps = _shortened(trail, steps, states)
         merged, merged_profits = np.empty((2 * len(states), 3), np.int64), np.empty(2 * len(states))
-        size, steps, value, last_step = _extend(
-            states, profits, merged, merged_profits, trail, steps, bundle,
+        size, trail.size, value, last_step = _extend(
+            states, profits, merged, merged_profits, trail.steps, trail.size, bundle,
             take * int(table.weights[item]), take * float(table.profits[item]), take if binding else 0,
             table.best[items_left], table.shift, table.capacity, table.max_items if binding else 0, floor,
         )  # fmt: skip
@@ -38,10 +36,8 @@ def improve_by_states(
         if value > floor:
             floor = value
             counts[:] = 0
-            while last_step:
-                taken_item, taken, _ = bundles[trail[last_step, _BUNDLE]]
-                counts[taken_item] += taken
-                last_step = trail[last_step, _PARENT]
+            for taken in trail.choices(last_step):
+                counts[bundles[taken][0]] += bundles[taken][1]
         if size == 0:
             break
     return floor, True
@@ -56,23 +52,6 @@ def _bundles(copies: Ints) -> Iterator[tuple[int, int, int]]:
             left -= take
             yield item, take, item + (left > 0)
             take *= 2
-
-
-def _shortened(trail: Ints, steps: int, states: Ints) -> tuple[Ints, int]:
-    """Drop the steps that no state leads back through, and leave room for new ones."""
-    alive = np.zeros(steps, np.bool_)
-    frontier = np.append(states[:, _STEP], 0)
-    while len(frontier):
-        alive[frontier] = True
-        parents = trail[frontier, _PARENT]
-        frontier = parents[~alive[parents]]
-    renumbered = np.cumsum(alive) - 1
-    kept = trail[:steps][alive]
-    kept[:, _PARENT] = renumbered[kept[:, _PARENT]]
-    states[:, _STEP] = renumbered[states[:, _STEP]]
-    shorter = np.empty((max(len(trail), 3 * (len(kept) + len(states))), 2), np.int64)
-    shorter[: len(kept)] = kept
-    return shorter, len(kept)
 
 
 @kernel
@@ -112,15 +91,15 @@ def _extend(
             richest[more] = profit
         if profit + rest[min(max_items - count, top_layer), (capacity - weight) >> shift] <= floor:
             continue
-        step = states[source, _STEP]
+        step = states[source, STEP]
         if takes:
-            trail[steps, _PARENT], trail[steps, _BUNDLE] = step, bundle
+            trail[steps, PARENT], trail[steps, CHOICE] = step, bundle
             step = steps
             steps += 1
             if profit > floor:
                 floor, best_step = profit, step
         if size and merged[size - 1, _WEIGHT] == weight and merged[size - 1, _COUNT] == count:
             size -= 1
-        merged[size, _WEIGHT], merged[size, _COUNT], merged[size, _STEP] = weight, count, step
+        merged[size, _WEIGHT], merged[size, _COUNT], merged[size, STEP] = weight, count, step
         merged_profits[size] = profit
         size += 1
