@@ -1,8 +1,8 @@
 """The exact DP, and its choice of method.
 
-Pricing problems get a dense table where one fits, and otherwise undominated states pruned by a coarser
-table. Where a table says little (many items, long selections, an exact count) the states grow around the
-LP's solution instead. If they outgrow their memory, branch and bound takes over.
+A dense table settles most pricing problems, and gives their alternatives. What it leaves open, and what
+it does not suit (very many items, an exact count), goes to the sparse DP around the LP's solution. If
+that outgrows its memory, branch and bound takes over.
 """
 
 import math
@@ -17,7 +17,6 @@ from kkp_pricing.core import grow_core
 from kkp_pricing.items import Items, Outcome, to_selection, usable_items
 from kkp_pricing.knapsack import Floats, Ints, Knapsack, Selection
 from kkp_pricing.moves import Search
-from kkp_pricing.states import improve_by_states
 from kkp_pricing.table import Shape, Table
 
 _QUICK_CELLS = 1_000_000
@@ -26,7 +25,6 @@ _SEARCH_NODES = 400_000
 _EXACT_BITS = 50
 _MOST_TABLE_ITEMS = 2_000
 _MOST_PRICING_ITEMS = 50_000  # only a table gives alternatives, so pricing keeps to it for longer
-_LONGEST_COARSE = 24  # a coarse table errs by a cell for each item of a selection
 _LONGEST_ROUNDED = 1024
 
 
@@ -64,11 +62,10 @@ def _solve(knapsack: Knapsack, lazy: bool, gap: float) -> Selection:
     threshold = items.to_own_scale(knapsack.threshold)
     indices = items.copies.nonzero()[0]
     first = None
-    if not items.exact and 0 < len(indices) <= (
-        _MOST_PRICING_ITEMS if knapsack.max_alternatives else _MOST_TABLE_ITEMS
-    ):
+    most_items = _MOST_PRICING_ITEMS if knapsack.max_alternatives else _MOST_TABLE_ITEMS
+    if not items.exact and 0 < len(indices) <= most_items:
         first = _by_table(knapsack, items, indices, threshold, lazy)
-        if not first.timed_out or knapsack.overdue():
+        if not first.timed_out:
             return to_selection(knapsack, items, first)
     floor = max(first.value if first else -math.inf, threshold if lazy else -math.inf)
     search = Search(items, gap, floor)
@@ -81,7 +78,7 @@ def _solve(knapsack: Knapsack, lazy: bool, gap: float) -> Selection:
 
 
 def _by_table(knapsack: Knapsack, items: Items, indices: Ints, threshold: float, lazy: bool) -> Outcome:
-    """The outcome counts as timed out if the tables did not finish it, for whatever reason."""
+    """The outcome is marked as timed out if the search of the tables ran out of nodes."""
     indices = indices[items.weights[indices].argsort(kind="stable")]
     weights, copies, capacity = items.weights[indices], items.copies[indices], items.capacity
     most = _most_items(weights, copies, capacity)
@@ -94,7 +91,7 @@ def _by_table(knapsack: Knapsack, items: Items, indices: Ints, threshold: float,
     others = table.alternatives(threshold, min(knapsack.max_alternatives, MAX_COUNTS // len(knapsack)))
     chosen = others[np.argmax(others @ profits)].copy() if len(others) else np.zeros_like(indices)
     floor = max(float(chosen @ profits), threshold if lazy else 0.0)
-    bound, finished = _optimise(table, chosen, floor, limit, lazy and len(others) > 0, knapsack)
+    bound, finished = _optimise(table, chosen, floor, limit, lazy and len(others) > 0)
 
     counts = np.zeros(len(knapsack), np.int64)
     counts[indices] = chosen
@@ -105,7 +102,7 @@ def _by_table(knapsack: Knapsack, items: Items, indices: Ints, threshold: float,
 
 
 def _optimise(
-    table: Table, chosen: Ints, floor: float, limit: int | None, content: bool, knapsack: Knapsack
+    table: Table, chosen: Ints, floor: float, limit: int | None, content: bool
 ) -> tuple[float, bool]:
     """Improve `chosen` beyond `floor`. Returns an upper bound, and whether nothing is left to do."""
     if table.upper_bound <= floor:
@@ -121,9 +118,6 @@ def _optimise(
             table.profits, table.weights, table.copies, table.capacity, table.max_items, shape
         )
         floor, finished = table.improve(chosen, floor, _SEARCH_NODES)
-    counts_items = limit is None or table.best.shape[1] > 1
-    if not finished and counts_items and (table.shift == 0 or chosen.sum() <= _LONGEST_COARSE):
-        floor, finished = improve_by_states(table, chosen, floor, limit is not None, knapsack.overdue)
     return (min(floor, table.upper_bound) if finished else table.upper_bound), finished
 
 

@@ -1,4 +1,4 @@
-"""The choices behind the states of a sparse DP, kept as a tree so that states share their past."""
+"""The choices behind the states of the sparse DP, kept as a tree so that states share their past."""
 
 import numpy as np
 

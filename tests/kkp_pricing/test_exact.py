@@ -17,7 +17,7 @@ SPARSE = {"_QUICK_CELLS": 600, "_MOST_CELLS": 600, "_SEARCH_NODES": 5}
 PATHS = {
     "as shipped": {},
     "second table": {"_QUICK_CELLS": 600, "_SEARCH_NODES": 50},
-    "states": SPARSE,
+    "table, then core": SPARSE,
     "core": {"_MOST_TABLE_ITEMS": 0, "_MOST_PRICING_ITEMS": 0},
     "out of memory": SPARSE,
 }
