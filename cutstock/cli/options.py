@@ -5,15 +5,13 @@ import sys
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
+from cutstock.colgen.settings import Settings
 from cutstock.errors import InputError
-
-if TYPE_CHECKING:
-    from cutstock.colgen.settings import Settings
-    from cutstock.model.instance import Instance
+from cutstock.model.instance import Instance
 
 JOB = "Job"
 READING = "Reading the order (found out unless given)"
@@ -97,7 +95,7 @@ class JobOptions:
             given["skip_rows"] = _row_numbers(",".join(self.skip_rows))
         return given
 
-    def read(self, file: str, report: Callable[[str], None]) -> "Instance":
+    def read(self, file: str, report: Callable[[str], None]) -> Instance:
         """Read the order, and tell `report` what was understood."""
         from cutstock.formats import read
 
@@ -157,16 +155,14 @@ class ResearchOptions:
     ] = False
     audit: Annotated[bool, flag(RESEARCH, "--audit", "Compare every oracle call with the exact DP.")] = False
     columns: Annotated[
-        int | None, option(RESEARCH, "N", "The most columns added an iteration.", callback=POSITIVE)
+        int | None, option(RESEARCH, "N", "The most columns from one oracle call.", callback=POSITIVE)
     ] = None
     smoothing: Annotated[
         float | None, option(RESEARCH, "A", "The weight of earlier duals; 0 for none.", callback=_WEIGHT)
     ] = None
 
-    def settings(self) -> "Settings":
+    def settings(self) -> Settings:
         """The library's default settings, with these choices."""
-        from cutstock.colgen.settings import Settings
-
         numbers: dict[str, Any] = {"columns": self.columns, "smoothing": self.smoothing}
         given = {name: number for name, number in numbers.items() if number is not None}
         return Settings(backstop=not self.no_backstop, audit=self.audit, **given)

@@ -4,8 +4,9 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
+import cutstock
 from cutstock import reports
 from cutstock.cli.exits import INTERRUPTED, exit_on_interrupt
 from cutstock.cli.groups import with_option_groups
@@ -28,12 +29,10 @@ from cutstock.cli.printing import notes_unless, print_rendered, print_result
 from cutstock.cli.progress import live_progress
 from cutstock.errors import InputError, NoPlanError
 from cutstock.model.plan import Plan
+from cutstock.model.relaxation import Relaxation
 from cutstock.reports.files import atomic_write
 from cutstock.reports.tables import json_text
 from cutstock.reports.trace import TRACE_EXTENSIONS, write_trace
-
-if TYPE_CHECKING:
-    from cutstock import Relaxation
 
 
 @with_option_groups
@@ -85,9 +84,7 @@ def solve(
         note(f"Wrote {save_job}")
 
     with _solver_keywords(solving, research, quiet) as keywords:
-        from cutstock.solving import solve
-
-        plan = solve(instance, fewer_setups=fewer_setups, **keywords)
+        plan = cutstock.solve(instance, fewer_setups=fewer_setups, **keywords)
 
     def show(all_written: bool) -> None:
         if as_json:
@@ -122,9 +119,7 @@ def relax(
         _add_masters(outputs, write_master, len(instance.materials))
 
     with _solver_keywords(solving, research, quiet) as keywords:
-        from cutstock.solving import relax
-
-        relaxation = relax(instance, **keywords)
+        relaxation = cutstock.relax(instance, **keywords)
 
     def show(all_written: bool) -> None:
         if as_json:
@@ -137,7 +132,7 @@ def relax(
     outputs.deliver(relaxation, show, note)
 
 
-def _add_masters(outputs: "Outputs[Relaxation]", path: str, materials: int) -> None:
+def _add_masters(outputs: Outputs[Relaxation], path: str, materials: int) -> None:
     from cutstock.reports.relaxation import MASTER_EXTENSIONS, master_paths, write_master
 
     for index, numbered in enumerate(master_paths(path, materials)):
@@ -151,11 +146,10 @@ def _solver_keywords(
     """Load the solver, and show its progress while it runs with the keywords given here."""
     note = notes_unless(quiet)
     with exit_on_interrupt():
-        import cutstock.solving  # noqa: F401
-        from cutstock.warmup import warm_up
-
         keywords = {**solving.keywords(), "settings": research.settings()}
-        warm_up(on_compile=lambda: note("Compiling the solver. This happens once and takes some 15 seconds."))
+        cutstock.warm_up(
+            on_compile=lambda: note("Compiling the solver. This happens once and takes some 15 seconds.")
+        )
     try:
         # Whatever a user's oracle prints must not get into the result.
         with redirect_stdout(sys.stderr), live_progress(quiet) as observers:

@@ -2,23 +2,20 @@
 
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.segment import Segments
 
 from cutstock.errors import OutputError
+from cutstock.model.relaxation import Relaxation
 from cutstock.reports.files import atomic_write, extension_of
 from cutstock.reports.terminal import fact_list
 from cutstock.reports.totals import STOP_REASONS, run_facts
 
-if TYPE_CHECKING:
-    from cutstock import Relaxation
-
 MASTER_EXTENSIONS = (".lp", ".mps")
 
 
-def relaxation_summary(relaxation: "Relaxation", console: Console) -> Segments:
+def relaxation_summary(relaxation: Relaxation, console: Console) -> Segments:
     if relaxation.converged:
         title, stopped = "LP optimum, certified", "no pattern has a negative reduced cost"
     else:
@@ -40,7 +37,7 @@ def master_paths(path: str, materials: int) -> list[str]:
     return [str(Path(path).with_stem(f"{Path(path).stem}-{number + 1}")) for number in range(materials)]
 
 
-def write_master(relaxation: "Relaxation", path: str, index: int) -> None:
+def write_master(relaxation: Relaxation, path: str, index: int) -> None:
     """Write the master of material `index` as `.lp` or `.mps`, as the path's extension says."""
     if index >= len(relaxation.masters):
         raise OutputError(f"cannot write {path}: the run stopped before that master was built")
