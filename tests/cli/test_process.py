@@ -1,0 +1,73 @@
+"""What only a real process shows: imports, pipes, encodings and signals."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes and signals")
+
+CUTSTOCK = [sys.executable, "-m", "cutstock"]
+
+
+@pytest.mark.parametrize(
+    "arguments", [["--help"], ["solve", "--help"], ["--version"], ["example", "classic"]]
+)
+def test_help_imports_no_solver(arguments):
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", *CUTSTOCK[1:], *arguments], capture_output=True, text=True
+    )
+    imported = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    assert run.returncode == 0
+    assert "typer" in imported
+    assert not imported & {"numba", "numpy", "pulp", "highspy", "kkp_pricing", "jinja2", "xlsxwriter"}
+
+
+def test_a_closed_pipe_is_quiet_and_files_are_still_written(folder):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [*CUTSTOCK, "solve", "classic.csv", "--stock", "100", "-q", "--json", "-o", "plan.json"]
+    run = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (run.returncode, run.stderr) == (0, b"")
+    assert json.loads(Path("plan.json").read_text())["cost"] == 453
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_full_standard_output_is_one_error():
+    with Path("/dev/full").open("w") as full:
+        run = subprocess.run(
+            [*CUTSTOCK, "example", "classic"], stdout=full, stderr=subprocess.PIPE, text=True
+        )
+    assert run.returncode == 2
+    assert run.stderr == "error: cannot write to standard output: No space left on device\n"
+
+
+def test_standard_input_on_an_ascii_terminal():
+    run = subprocess.run(
+        [*CUTSTOCK, "solve", "-", "--stock", "100"],
+        input="length,quantity,label\n40,2,Tür\n".encode(),
+        capture_output=True,
+        env={**os.environ, "PYTHONIOENCODING": "ascii"},
+    )
+    assert r"2 x 40 (T\xfcr)" in run.stdout.decode("ascii")
+
+
+def test_ctrl_c_before_any_plan(folder):
+    os.mkfifo("order.csv")
+    with (
+        subprocess.Popen(
+            [*CUTSTOCK, "solve", "order.csv", "--stock", "100"],
+            stderr=subprocess.PIPE,
+            # A shell's background jobs inherit an ignored Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as process,
+        Path("order.csv").open("w"),  # returns once the process is reading the order
+    ):
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=60)[1] == b"error: interrupted before any plan was found\n"
+    assert process.returncode == 4
