@@ -1,1 +1,64 @@
-"""One-dimensional cutting stock with a limit on pieces per roll, by column generation."""
+"""One-dimensional cutting stock with a limit on pieces per roll, by column generation.
+
+>>> import cutstock
+>>> order = cutstock.Instance([(45, 97), (36, 610), (31, 395), (14, 211)], stock=100)
+>>> cutstock.solve(order).stock_used
+453
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from cutstock.colgen.settings import Settings
+from cutstock.errors import (
+    CutstockError,
+    InfeasibleError,
+    InputError,
+    MissingExtraError,
+    NoPlanError,
+    OracleError,
+    OutputError,
+    SolverError,
+)
+from cutstock.model.instance import Instance, Piece, Stock
+from cutstock.model.plan import Certificate, Cut, Pattern, Plan
+from cutstock.model.relaxation import FractionalPattern, Relaxation
+from cutstock.model.trace import Audit, Iteration, Statistics
+from cutstock.version import __version__
+
+# The rest load on first use, so that `cutstock --help` and `verify` need not wait for a solver.
+_LAZY = {
+    "Verdict": "cutstock.verification",
+    "read": "cutstock.formats",
+    "relax": "cutstock.relaxing",
+    "solve": "cutstock.solving",
+    "verify": "cutstock.verification",
+    "warm_up": "cutstock.warmup",
+    "write": "cutstock.reports",
+    "write_offcuts": "cutstock.reports",
+}
+
+if TYPE_CHECKING:
+    from cutstock.formats import read
+    from cutstock.relaxing import relax
+    from cutstock.reports import write, write_offcuts
+    from cutstock.solving import solve
+    from cutstock.verification import Verdict, verify
+    from cutstock.warmup import warm_up
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'cutstock' has no attribute {name!r}")
+        return getattr(importlib.import_module(_LAZY[name]), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LAZY})
+
+
+__all__ = [
+    "Audit", "Certificate", "Cut", "CutstockError", "FractionalPattern", "InfeasibleError", "InputError",
+    "Instance", "Iteration", "MissingExtraError", "NoPlanError", "OracleError", "OutputError", "Pattern",
+    "Piece", "Plan", "Relaxation", "Settings", "SolverError", "Statistics", "Stock", "Verdict",
+    "__version__", "read", "relax", "solve", "verify", "warm_up", "write", "write_offcuts",
+]  # fmt: skip

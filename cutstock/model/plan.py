@@ -150,12 +150,7 @@ class Plan:
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> "Plan":
         """Read a plan JSON. This checks its form; `verify` checks that it is right."""
-        if not isinstance(fields, Mapping) or fields.get("format") != PLAN_FORMAT:
-            raise InputError(f'not a plan: "format" must be "{PLAN_FORMAT}"')
-        if fields.get("version") != PLAN_VERSION:
-            raise InputError(
-                f"the plan has version {fields.get('version')!r:.20}; this cutstock reads {PLAN_VERSION}"
-            )
+        check_format(fields)
         try:
             return cls(
                 patterns=tuple(_pattern(pattern) for pattern in fields["patterns"]),
@@ -175,6 +170,16 @@ class Plan:
             raise InputError(f"the plan lacks the field {error}") from None
         except (AttributeError, TypeError) as error:
             raise InputError(f"the plan has a field of the wrong kind: {error}") from None
+
+
+def check_format(fields: object) -> None:
+    """Raise unless this is the JSON of a plan, in a version that can be read."""
+    if not isinstance(fields, Mapping) or fields.get("format") != PLAN_FORMAT:
+        raise InputError(f'not a plan: "format" must be "{PLAN_FORMAT}"')
+    if fields.get("version") != PLAN_VERSION:
+        raise InputError(
+            f"the plan has version {fields.get('version')!r:.20}; this cutstock reads {PLAN_VERSION}"
+        )
 
 
 def _pattern_fields(pattern: Pattern) -> dict[str, Any]:
@@ -212,7 +217,9 @@ def _text(fields: Mapping[str, Any], key: str) -> str | None:
 
 def _pattern(fields: Mapping[str, Any]) -> Pattern:
     pieces = tuple(
-        Cut(from_json_fields(cut, "length"), to_count(cut["count"], "a piece's count", 1), _text(cut, "label"))
+        Cut(
+            from_json_fields(cut, "length"), to_count(cut["count"], "a piece's count", 1), _text(cut, "label")
+        )
         for cut in fields["pieces"]
     )
     return Pattern(
@@ -226,7 +233,8 @@ def _pattern(fields: Mapping[str, Any]) -> Pattern:
 
 def _certificate(fields: Mapping[str, Any]) -> Certificate:
     duals = tuple(
-        (from_json_fields(dual, "length"), to_count(dual["value"], "a dual value")) for dual in fields["duals"]
+        (from_json_fields(dual, "length"), to_count(dual["value"], "a dual value"))
+        for dual in fields["duals"]
     )
     bounds = from_json_fields(fields, "dual_bound"), from_json_fields(fields, "lower_bound")
     return Certificate(_text(fields, "material"), duals, *bounds)

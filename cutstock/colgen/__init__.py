@@ -1,0 +1,1 @@
+"""Column generation: the PuLP master, pricing, bounds and the loop."""

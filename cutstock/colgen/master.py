@@ -1,0 +1,233 @@
+"""The Gilmore–Gomory master: choose how often to cut each known pattern.
+
+    minimise    Σ cost(p) · x(p)
+    subject to  Σ copies(i, p) · x(p) ≥ demand(i)             for each length i
+                least(s) ≤ Σ x(p) over stock s ≤ supply(s)    where there is a choice or a limit
+                the subset-row cuts that the search has added
+
+A shortage variable for each length, dearer than any bar, keeps the LP feasible while stock is limited
+or patterns are ruled out. No bound rests on its price: bounds follow from the duals alone.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cutstock.colgen.lp_solvers import AnyPulpSolver, LpSolver, WarmHighs
+from cutstock.colgen.pulp_model import ColumnProblem, LpSolution, Sparse
+from cutstock.colgen.run import Run
+from cutstock.errors import SolverError
+from cutstock.model.patterns import Flags, Floats, Ints, Patterns, starts_of
+from cutstock.model.problem import Problem
+
+ZERO = 1e-6
+"""An LP value below this counts as none."""
+
+_SHORTAGE = -1  # in place of a stock
+_FIRST_PENALTY, _LAST_PENALTY = 2.0, 1e7
+_COLUMNS_PER_ROW = 6
+_SLOPPY = 1e-4
+
+
+@dataclass(frozen=True)
+class MasterSolution:
+    """An optimum of the master, in LP costs: `amounts` of `patterns`, all above zero.
+
+    A pattern on stock s improves it if its `duals`, less the `cut_duals` that it incurs, add up to more
+    than `thresholds[s]`.
+    """
+
+    value: float
+    patterns: Patterns
+    amounts: Floats
+    short: bool
+    duals: Floats
+    cut_duals: Floats
+    thresholds: Floats
+
+
+def cut_coefficients(patterns: Patterns, cuts: Ints) -> Ints:
+    """For each pattern and each cut (three items): half its pieces of those items, rounded down."""
+    items, positions = np.unique(cuts, return_inverse=True)
+    counts, (first, second, third) = patterns.counts_of(items), positions.reshape(-1, 3).T
+    halves: Ints = (counts[:, first] + counts[:, second] + counts[:, third]) >> 1
+    return halves
+
+
+class Master:
+    """The restricted master of one problem, or of what is left of it. `model` is the PuLP problem."""
+
+    def __init__(self, problem: Problem, run: Run, patterns: Patterns, cuts: Ints | None = None) -> None:
+        self.problem = problem
+        self.model = ColumnProblem("cutting_stock")
+        self.columns = Patterns.blank()
+        self.cuts = np.zeros((0, 3), np.int64)
+        self._run = run
+        self._solver: LpSolver = WarmHighs() if run.solver is None else AnyPulpSolver(run.solver)
+        self._penalty = _FIRST_PENALTY
+        self._costs, self._ceilings, self._reduced = np.zeros(0), np.zeros(0), np.zeros(0)
+        self._in_cuts = np.zeros((0, 0), np.int64)
+        self._last: LpSolution | None = None
+        self._counts_stock = problem.stocks > 1 or problem.supply[0] < problem.pieces or problem.least[0] > 0
+        self._counted = problem.stocks if self._counts_stock else 0
+
+        names = [f"demand_{item}" for item in range(problem.items)]
+        names += [f"{side}_{stock}" for side in ("least", "supply") for stock in range(self._counted)]
+        self._floors = self._floors_of(problem)
+        nothing = np.zeros(0, np.int64)
+        self.model.append_rows(
+            names, self._floors, Sparse(np.zeros(len(names) + 1, np.int64), nothing, nothing)
+        )
+        self._add_shortage()
+        self.add(Patterns.blank(np.arange(self._counted)) + patterns)
+        if cuts is not None and len(cuts):
+            self.add_cuts(cuts)
+
+    @property
+    def patterns(self) -> Patterns:
+        """The columns that are real patterns."""
+        return self.columns[(self.columns.stock != _SHORTAGE) & (self.columns.sizes > 0)]
+
+    def solve(self) -> MasterSolution:
+        """Solve the LP over the columns known so far."""
+        self._drop_stale_columns()
+        self._last = solution = self._solver.solve(self.model, self._run.deadline)
+        columns, items, counted = self.columns, self.problem.items, self._counted
+        row_duals = np.maximum(solution.duals, 0.0)
+        duals, cut_duals = row_duals[:items], row_duals[items + 2 * counted :]
+        thresholds = self.problem.lp_costs.copy()
+        if counted:
+            thresholds += (
+                row_duals[items + counted : items + 2 * counted] - row_duals[items : items + counted]
+            )
+        real = columns.stock != _SHORTAGE
+        worth = columns.values(duals) - self._in_cuts @ cut_duals
+        self._reduced = np.where(real, thresholds[columns.stock], self._costs) - worth
+        value = float(self._costs @ solution.values)
+        self._check(value, row_duals)
+        # Within the solver's tolerance a column may seem to improve; it must not be found again.
+        free = real & (self._ceilings == math.inf) & (self._reduced < 0)
+        np.maximum.at(thresholds, columns.stock[free], worth[free])
+        used = solution.values > ZERO
+        short = bool((used & ~real).any())
+        used &= real
+        return MasterSolution(
+            value, columns[used], solution.values[used], short, duals, cut_duals, thresholds
+        )
+
+    def add(self, patterns: Patterns) -> None:
+        """Add a column for each pattern."""
+        if len(patterns):
+            self._append("pattern", patterns, self.problem.lp_costs[patterns.stock])
+
+    def add_cuts(self, cuts: Ints) -> None:
+        """Add a subset-row cut for each three items: at most half their pieces can be paired off."""
+        coefficients = cut_coefficients(self.columns, cuts)
+        rows = Patterns.from_rows(0, coefficients.T)
+        names = [f"cut_{len(self.cuts) + number}" for number in range(len(cuts))]
+        self.cuts = np.concatenate([self.cuts, cuts])
+        self._in_cuts = np.hstack([self._in_cuts, coefficients])
+        self._floors = self._floors_of(self.problem)
+        self.model.append_rows(names, self._floors[-len(cuts) :], Sparse(rows.start, rows.item, -rows.count))
+
+    def restrict(self, problem: Problem, ceilings: Floats | None = None) -> None:
+        """Turn to another demand and supply, with upper bounds on the columns.
+
+        Patterns that hold more of a length than is still wanted are held at zero.
+        """
+        self.problem = problem
+        floors = self._floors_of(problem)
+        changed = np.flatnonzero(floors != self._floors)
+        self._floors = floors
+        self.model.set_floors(changed, floors[changed])
+        ceilings = np.where(
+            self.columns.within(problem.demand), math.inf if ceilings is None else ceilings, 0.0
+        )
+        ceilings[self._permanent()] = math.inf
+        changed = np.flatnonzero(ceilings != self._ceilings)
+        self._ceilings = ceilings
+        self.model.set_ceilings(changed, ceilings[changed])
+
+    def raise_penalty(self) -> bool:
+        """Make shortage dearer, unless the LP could not bear it. Returns whether that was done."""
+        if self._penalty >= _LAST_PENALTY:
+            return False
+        self._penalty *= 30
+        self._keep(self.columns.stock != _SHORTAGE)
+        self._add_shortage()
+        return True
+
+    def publish(self) -> ColumnProblem:
+        """The PuLP problem, with the last solution's values and duals on it."""
+        if self._last is not None:
+            self.model.store(self._last)
+        return self.model
+
+    def _floors_of(self, problem: Problem) -> Floats:
+        floors = [problem.demand]
+        if self._counted:
+            floors += [problem.least, -np.minimum(problem.supply, problem.least + 2 * problem.pieces)]
+        return np.concatenate([*floors, -(problem.demand[self.cuts].sum(axis=1) >> 1)]).astype(float)
+
+    def _add_shortage(self) -> None:
+        ones = np.ones(self.problem.items, np.int64)
+        shortage = Patterns.single(_SHORTAGE * ones, np.arange(len(ones)), ones)
+        self._append("shortage", shortage, self._penalty * ones)
+
+    def _append(self, prefix: str, patterns: Patterns, costs: Floats) -> None:
+        in_cuts = (
+            cut_coefficients(patterns, self.cuts) if len(self.cuts) else np.zeros((len(costs), 0), np.int64)
+        )
+        self.model.append_columns(prefix, costs, self._entries(patterns, in_cuts))
+        self.columns += patterns
+        self._in_cuts = np.concatenate([self._in_cuts, in_cuts])
+        self._costs = np.concatenate([self._costs, costs])
+        self._ceilings = np.concatenate([self._ceilings, np.full(len(costs), math.inf)])
+        self._reduced = np.concatenate([self._reduced, np.zeros(len(costs))])
+
+    def _entries(self, patterns: Patterns, in_cuts: Ints) -> Sparse:
+        """The columns' coefficients in all rows."""
+        if not self._counted and not in_cuts.size:
+            return Sparse(patterns.start, patterns.item, patterns.count)
+        items, counted = self.problem.items, self._counted
+        real = np.flatnonzero(patterns.stock != _SHORTAGE) if counted else np.zeros(0, np.int64)
+        stock_rows, ones = items + patterns.stock[real], np.ones_like(real)
+        in_cut, cut = np.nonzero(in_cuts)
+        owner = np.concatenate([patterns.owner, real, real, in_cut])
+        row = np.concatenate([patterns.item, stock_rows, stock_rows + counted, items + 2 * counted + cut])
+        value = np.concatenate([patterns.count, ones, -ones, -in_cuts[in_cut, cut]])
+        order = np.argsort(owner, kind="stable")
+        return Sparse(starts_of(np.bincount(owner, minlength=len(patterns))), row[order], value[order])
+
+    def _permanent(self) -> Flags:
+        permanent: Flags = (self.columns.stock == _SHORTAGE) | (self.columns.sizes == 0)
+        return permanent
+
+    def _drop_stale_columns(self) -> None:
+        """Once there are many columns, drop those that were furthest from entering the basis."""
+        most = _COLUMNS_PER_ROW * len(self._floors) + 200
+        if len(self.columns) > most:
+            capped = (self._ceilings > 0) & (self._ceilings < math.inf)
+            staleness = np.where(self._permanent() | capped, 0.0, np.abs(self._reduced))
+            kept = staleness <= max(np.partition(staleness, most * 2 // 3)[most * 2 // 3], ZERO)
+            if np.count_nonzero(~kept) > most // 10:
+                self._keep(kept)
+
+    def _keep(self, kept: Flags) -> None:
+        self.model.keep_columns(kept)
+        self.columns, self._in_cuts = self.columns[kept], self._in_cuts[kept]
+        self._costs, self._ceilings, self._reduced = (
+            self._costs[kept],
+            self._ceilings[kept],
+            self._reduced[kept],
+        )
+        self._last = None
+
+    def _check(self, value: float, row_duals: Floats) -> None:
+        """Trust no status: at an optimum no column improves, and the duals account for the value."""
+        free = self._ceilings == math.inf
+        dual_value = row_duals @ self._floors + np.minimum(self._reduced[~free], 0) @ self._ceilings[~free]
+        slack = _SLOPPY * self._penalty
+        if not (self._reduced[free].min() > -slack and abs(value - dual_value) < slack * max(value, 1.0)):
+            raise SolverError(f"the LP solver {self._solver.name} returned a solution that is not optimal")

@@ -1,0 +1,100 @@
+"""Finding oracles: by object, by name, by `module:object` or by entry point."""
+
+import importlib
+import inspect
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from cutstock.colgen.settings import checked_epsilon
+from cutstock.errors import CutstockError, InputError, OracleError
+from kkp_pricing import FPTAS, Oracle
+
+ENTRY_POINT_GROUP = "cutstock.oracles"
+
+# By import path, so that an oracle's dependencies load only when it is asked for.
+BUILT_IN = {
+    "fptas": "kkp_pricing:FPTAS",
+    "ptas": "kkp_pricing:PTAS",
+    "half": "kkp_pricing:HalfApproximation",
+    "exact": "kkp_pricing:ExactDP",
+    "branch-and-bound": "kkp_pricing:BranchAndBound",
+    "caprara": "kkp_pricing:CapraraFPTAS",
+    "mip": "cutstock.lab.mip_oracle:MipOracle",
+    "longest-path": "cutstock.lab.path_oracle:LongestPathOracle",
+}
+_DEFAULT_EPSILON = 0.1
+
+OracleLike: TypeAlias = str | Oracle | Sequence[str | Oracle]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One link of the pricing chain. With `scheduled`, it gives way to the next once it stops paying."""
+
+    name: str
+    oracle: Oracle
+    scheduled: bool = False
+
+    @property
+    def epsilon(self) -> float | None:
+        """The oracle's guarantee, if it states one."""
+        epsilon = getattr(self.oracle, "epsilon", None)
+        return epsilon if isinstance(epsilon, float) else None
+
+
+def available_oracles() -> dict[str, str]:
+    """The `module:object` of each oracle that has a name: the built-in ones, then installed ones."""
+    from importlib.metadata import entry_points
+
+    installed = {entry.name: entry.value for entry in entry_points(group=ENTRY_POINT_GROUP)}
+    return BUILT_IN | {name: path for name, path in installed.items() if name not in BUILT_IN}
+
+
+def load_oracle(name: str, epsilon: float | None = None) -> Oracle:
+    """The oracle with this name or `module:object`. A class is built, with `epsilon` if it takes one."""
+    path = name if ":" in name else BUILT_IN.get(name) or available_oracles().get(name)
+    if path is None:
+        known = ", ".join(available_oracles())
+        raise InputError(f"there is no oracle named {name!r}; choose from {known}, or give module:object")
+    module, _, attributes = path.partition(":")
+    try:
+        found: Any = importlib.import_module(module)
+        for attribute in attributes.split("."):
+            found = getattr(found, attribute)
+        return _built(found, name, epsilon)
+    except CutstockError:
+        raise
+    except Exception as error:
+        raise OracleError(f"the oracle {name} cannot be loaded: {type(error).__name__}: {error}") from error
+
+
+def stages_of(oracle: OracleLike, epsilon: float | None, schedule: Sequence[float]) -> list[Stage]:
+    """The chain that `oracle` describes: one oracle, a list, or names joined by commas."""
+    epsilon = None if epsilon is None else checked_epsilon(epsilon)
+    if isinstance(oracle, str):
+        oracle = [name.strip() for name in oracle.split(",")]
+    stages = []
+    for link in oracle if isinstance(oracle, Sequence) else [oracle]:
+        if not isinstance(link, str):
+            name = getattr(link, "name", None) or getattr(link, "__name__", None) or type(link).__name__
+            stages.append(Stage(str(name), _built(link, str(name), epsilon)))
+        elif link == "fptas" and epsilon is None:
+            stages += [Stage(link, FPTAS(step), scheduled=True) for step in schedule]
+        else:
+            stages.append(Stage(link, load_oracle(link, epsilon)))
+    if not stages:
+        raise InputError("the list of oracles is empty")
+    return stages
+
+
+def _built(found: Any, name: str, epsilon: float | None) -> Oracle:
+    if inspect.isclass(found):
+        parameter = inspect.signature(found).parameters.get("epsilon")
+        if parameter is not None and epsilon is None and parameter.default is parameter.empty:
+            epsilon = _DEFAULT_EPSILON
+        found = found() if parameter is None or epsilon is None else found(epsilon=epsilon)
+    if not callable(found):
+        raise OracleError(f"the oracle {name} is not callable")
+    oracle: Oracle = found
+    return oracle

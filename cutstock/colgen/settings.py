@@ -1,0 +1,55 @@
+"""The choices of the column-generation loop."""
+
+from dataclasses import dataclass
+from numbers import Real
+
+from cutstock.errors import InputError
+from cutstock.model.exact import to_count
+
+STARTS = ("heuristic", "homogeneous", "single")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How columns are generated. The defaults are the fastest that we know.
+
+    start: the first columns. `heuristic` takes the patterns of quick plans, `homogeneous` as many
+        copies of one length as fit, `single` one piece a bar. With the last two, `solve` always runs the LP.
+    columns: the most columns that one oracle call adds. None picks a number from the order's size.
+    smoothing: the weight, from 0 to below 1, of the best duals so far in those that are priced.
+    epsilons: the FPTAS's schedule, when no `epsilon` is given. It moves on when it stops paying.
+    gap: leave the root LP once its value is within this share of its bound.
+    max_iterations: leave the root LP after so many iterations.
+    backstop: ask the exact DP when the oracles find nothing. Without it nothing is certified.
+    audit: compare every oracle call with the exact DP; see `Statistics.audit`.
+    """
+
+    start: str = "heuristic"
+    columns: int | None = None
+    smoothing: float = 0.5
+    epsilons: tuple[float, ...] = (0.2, 0.1, 0.05)
+    gap: float = 0.0
+    max_iterations: int | None = None
+    backstop: bool = True
+    audit: bool = False
+
+    def __post_init__(self) -> None:
+        if self.start not in STARTS:
+            raise InputError(f"start must be one of {', '.join(STARTS)}, not {self.start!r}")
+        for name in ("columns", "max_iterations"):
+            if getattr(self, name) is not None:
+                vars(self)[name] = to_count(getattr(self, name), name, 1, 2**31)
+        for name in ("smoothing", "gap"):
+            value = getattr(self, name)
+            if not isinstance(value, Real) or not 0 <= float(value) < 1:
+                raise InputError(f"{name} must be at least 0 and below 1, not {value!r}")
+        if not isinstance(self.epsilons, tuple | list) or not self.epsilons:
+            raise InputError("epsilons must be a list of at least one number")
+        vars(self)["epsilons"] = tuple(checked_epsilon(epsilon) for epsilon in self.epsilons)
+
+
+def checked_epsilon(epsilon: object) -> float:
+    """The number, if an approximation scheme can take it."""
+    if not isinstance(epsilon, Real) or not 0 < float(epsilon) < 1:
+        raise InputError(f"epsilon must be above 0 and below 1, not {epsilon!r}")
+    return float(epsilon)

@@ -1,0 +1,109 @@
+"""`relax`: the LP alone, priced to convergence."""
+
+import math
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from cutstock.colgen.oracles import OracleLike
+from cutstock.colgen.root import Root
+from cutstock.colgen.run import Run
+from cutstock.colgen.settings import Settings
+from cutstock.colgen.standing import Standing
+from cutstock.errors import NoPlanError
+from cutstock.integer.repair import Repairer
+from cutstock.model.instance import Instance
+from cutstock.model.patterns import Floats, Packing, Patterns
+from cutstock.model.relaxation import FractionalPattern, Relaxation
+from cutstock.model.trace import Observer
+from cutstock.preparation import first_standing, start_run, take_turns, too_little_stock, until_stopped
+from cutstock.scaling import Part, split
+
+_STARTING_WORK = 300_000
+
+
+def relax(
+    instance: Instance,
+    *,
+    oracle: OracleLike = "fptas",
+    epsilon: float | None = None,
+    solver: Any = None,
+    time_limit: float | None = 60,
+    seed: int = 0,
+    settings: Settings | None = None,
+    observers: Iterable[Observer] | Observer = (),
+) -> Relaxation:
+    """Solve the LP over all patterns that hold no more of a length than is ordered. The options are `solve`'s."""
+    run = start_run(instance, oracle, epsilon, solver, time_limit, seed, settings, observers)
+    relaxers = [_Relaxer(part, run) for part in split(instance)]
+    stopped = until_stopped(lambda: take_turns([relaxer.steps() for relaxer in relaxers]))
+    outcomes = {relaxer.outcome() for relaxer in relaxers} - {"converged"}
+    solutions = [relaxer.solution() for relaxer in relaxers]
+    return Relaxation(
+        value=sum(value for value, _ in solutions),
+        lower_bound=sum((int(r.standing.bound) * r.part.cost_step for r in relaxers), Fraction(0)),
+        converged=not outcomes,
+        stop_reason=(stopped or min(outcomes)) if outcomes else "converged",
+        patterns=tuple(pattern for _, patterns in solutions for pattern in patterns),
+        duals={relaxer.part.material: relaxer.duals() for relaxer in relaxers},
+        masters=tuple(relaxer.root.master.publish() for relaxer in relaxers if relaxer.root),
+        statistics=run.statistics(),
+        trace=tuple(run.trace),
+    )
+
+
+class _Relaxer:
+    """One material's LP."""
+
+    def __init__(self, part: Part, run: Run) -> None:
+        self.part, self._run = part, run
+        self.standing: Standing = first_standing(part)
+        self.root: Root | None = None
+
+    def steps(self) -> Iterator[None]:
+        standing, run = self.standing, self._run
+        columns = Patterns.blank() if standing.packing is None else standing.packing.patterns
+        if run.settings.start == "heuristic":
+            columns += Repairer(standing, run).from_scratch(_STARTING_WORK)
+        self.root = Root(standing, run, columns)
+        for _ in self.root.steps():
+            if standing.bound == math.inf:
+                raise too_little_stock(self.part)
+            yield
+
+    def outcome(self) -> str:
+        last = self.root and self.root.last
+        if last is None or len(last.offer.patterns):
+            return "stopping_rule"
+        return "converged" if last.converged and not last.solution.short else "exhausted"
+
+    def solution(self) -> tuple[float, list[FractionalPattern]]:
+        """The master's last solution or, if it has none that cuts every piece, the greedy plan."""
+        last, plan = self.root and self.root.last, self.standing.packing
+        if last is not None and not last.solution.short:
+            return self._described(last.solution.patterns, last.solution.amounts)
+        if plan is None:
+            raise NoPlanError(f"the run ended before the LP could cut all the pieces{self.part.of_material}")
+        return self._described(plan.patterns, plan.times.astype(float))
+
+    def duals(self) -> dict[Fraction, float]:
+        if self.root is None or self.root.last is None:
+            return {}
+        duals = self.root.last.solution.duals * self.part.problem.cost_unit * self.standing.worth
+        return dict(zip(self.part.lengths, duals.tolist(), strict=True))
+
+    def _described(self, patterns: Patterns, amounts: Floats) -> tuple[float, list[FractionalPattern]]:
+        part, lengths = self.part, self.part.lengths
+        groups = Packing(patterns, np.ones(len(patterns), np.int64)).groups()
+        described = [
+            FractionalPattern(
+                amount,
+                part.stock[group.stock].length,
+                tuple((lengths[item], count) for item, count in group.counts.items()),
+                part.material,
+            )
+            for group, amount in zip(groups, amounts.tolist(), strict=True)
+        ]
+        return math.fsum(amounts * part.problem.costs[patterns.stock]) * self.standing.worth, described

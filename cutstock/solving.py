@@ -1,0 +1,96 @@
+"""`solve`: from an order to a checked plan."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from cutstock.assembly import labelled_patterns
+from cutstock.colgen.oracles import OracleLike
+from cutstock.colgen.run import Run
+from cutstock.colgen.settings import Settings
+from cutstock.colgen.standing import Standing
+from cutstock.errors import CutstockError, NoPlanError
+from cutstock.integer.optimise import optimise
+from cutstock.model.instance import Instance
+from cutstock.model.plan import Certificate, Pattern, Plan
+from cutstock.model.trace import Observer
+from cutstock.preparation import first_standing, start_run, take_turns, too_little_stock, until_stopped
+from cutstock.scaling import Part, split
+from cutstock.verification.cuts import plan_faults
+
+
+def solve(
+    instance: Instance,
+    *,
+    oracle: OracleLike = "fptas",
+    epsilon: float | None = None,
+    solver: Any = None,
+    time_limit: float | None = 60,
+    seed: int = 0,
+    fewer_setups: bool = False,
+    settings: Settings | None = None,
+    observers: Iterable[Observer] | Observer = (),
+) -> Plan:
+    """The cheapest plan that can be found within `time_limit` seconds, with a proved lower bound.
+
+    `oracle` is a name, `module:object`, an oracle, or a list of those, cheapest first. `epsilon` fixes the
+    guarantee of the schemes named. `solver` is a PuLP solver or its name. With `fewer_setups`, the time
+    left goes into needing fewer distinct patterns. Ctrl-C returns the best plan so far.
+
+    Raises `InfeasibleError` if there is no plan, and `NoPlanError` if the run ends before it knows.
+    """
+    run = start_run(instance, oracle, epsilon, solver, time_limit, seed, settings, observers)
+    parts = split(instance)
+    standings = [first_standing(part) for part in parts]
+    tasks = [_until_settled(part, standing, run) for part, standing in zip(parts, standings, strict=True)]
+    stopped = until_stopped(lambda: take_turns(tasks))
+
+    patterns: list[Pattern] = []
+    for part, standing in zip(parts, standings, strict=True):
+        if standing.packing is None:
+            raise NoPlanError(
+                f"the run ended ({(stopped or 'exhausted').replace('_', ' ')}) before it found a way to cut the "
+                f"pieces{part.of_material} from the stock given, or proved that there is none"
+            )
+        patterns += labelled_patterns(part, standing.packing.merged().groups())
+    certificates = tuple(map(_certificate, parts, standings))
+    plan = Plan(
+        patterns=tuple(patterns),
+        cost=sum((int(s.cost) * p.cost_step for p, s in zip(parts, standings, strict=True)), Fraction(0)),
+        lower_bound=sum((certificate.lower_bound for certificate in certificates), Fraction(0)),
+        stop_reason="optimal" if all(s.settled for s in standings) else stopped or "exhausted",
+        cost_basis=instance.cost_basis,
+        kerf=instance.kerf,
+        trim=instance.trim,
+        min_offcut=instance.min_offcut,
+        unit=instance.unit,
+        name=instance.name,
+        certificates=certificates,
+    )
+    if faults := plan_faults(instance, plan):
+        raise CutstockError(f"cutstock made a wrong plan; please report this order: {faults[0]}")
+    return replace(plan, statistics=run.statistics(), trace=tuple(run.trace))
+
+
+def _until_settled(part: Part, standing: Standing, run: Run) -> Iterator[None]:
+    if standing.settled and run.settings.start == "heuristic":
+        return
+    for _ in optimise(standing, run):
+        if standing.settled:
+            break
+        yield
+        run.check_clock()
+    if standing.bound == math.inf:
+        raise too_little_stock(part)
+
+
+def _certificate(part: Part, standing: Standing) -> Certificate:
+    duals = zip(part.lengths, standing.proof.duals.duals.tolist(), strict=True)
+    return Certificate(
+        material=part.material,
+        duals=tuple((length, value) for length, value in duals if value),
+        dual_bound=int(standing.proof.bound) * part.cost_step,
+        lower_bound=int(standing.bound) * part.cost_step,
+    )

@@ -1,0 +1,101 @@
+"""The most value that one bar can hold: a knapsack DP in integers, written apart from the solver's."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+_MOST_CELLS = 40_000_000
+_MOST_CELL_UPDATES = 20_000_000_000
+_MOST_STATE_UPDATES = 400_000_000
+_MOST_STATES = 5_000_000
+
+
+class TooMuchWork(Exception):
+    """The check would take minutes, or gigabytes."""
+
+
+class Item(NamedTuple):
+    """One length of the order, kerf included."""
+
+    width: int
+    value: int
+    copies: int
+
+
+def quick_bound(items: list[Item], room: int, limit: int) -> int:
+    """No less than `most_value`: the bar full of the densest item, or of the most valuable."""
+    density = max((Fraction(item.value, item.width) for item in items), default=Fraction(0))
+    return min(
+        int(density * room), _most_pieces(items, room, limit) * max((i.value for i in items), default=0)
+    )
+
+
+def most_value(items: list[Item], room: int, limit: int) -> int:
+    """The most value in at most `limit` pieces that fit the room."""
+    if max(room, quick_bound(items, room, limit)) >= 2**61:
+        raise TooMuchWork
+    counted = limit < _most_pieces(items, room, limit + 1)
+    bundles = list(_bundles(items, room, limit, counted))
+    layers = limit + 1 if counted else 1
+    cells = layers * (room + 1)
+    if cells <= _MOST_CELLS and cells * len(bundles) <= _MOST_CELL_UPDATES // 100:
+        return _dense(bundles, room, layers)
+    try:
+        return _sparse(bundles, room, layers, min(cells * len(bundles) // 100, _MOST_STATE_UPDATES))
+    except TooMuchWork:
+        if cells > _MOST_CELLS or cells * len(bundles) > _MOST_CELL_UPDATES:
+            raise
+    return _dense(bundles, room, layers)
+
+
+def _most_pieces(items: list[Item], room: int, limit: int) -> int:
+    pieces = 0
+    for item in sorted(items):
+        taken = min(item.copies, room // item.width)
+        pieces, room = pieces + taken, room - taken * item.width
+    return min(pieces, limit)
+
+
+def _bundles(items: list[Item], room: int, limit: int, counted: bool) -> Iterator[tuple[int, int, int]]:
+    """Width, value and counted pieces of 1, 2, 4, ... copies of each item, the widest item first."""
+    for item in sorted(items, reverse=True):
+        left, size = min(item.copies, room // item.width, limit), 1
+        while left:
+            size = min(size, left)
+            yield size * item.width, size * item.value, size if counted else 0
+            left, size = left - size, 2 * size
+
+
+def _dense(bundles: list[tuple[int, int, int]], room: int, layers: int) -> int:
+    best = np.zeros((layers, room + 1), np.int64)
+    for width, value, pieces in bundles:
+        kept = best[pieces:, width:]
+        np.maximum(kept, best[: layers - pieces, : room + 1 - width] + value, out=kept)
+    return int(best[-1, -1])
+
+
+def _sparse(bundles: list[tuple[int, int, int]], room: int, layers: int, work: int) -> int:
+    """For each number of pieces, keep only the (width, value) pairs that no narrower pair matches."""
+    fronts: dict[int, NDArray[Any]] = {0: np.zeros((2, 1), np.int64)}
+    best = 0
+    for width, value, pieces in bundles:
+        for count in sorted(fronts, reverse=True):
+            fitting = fronts[count][:, : np.searchsorted(fronts[count][0], room - width, side="right")]
+            if count + pieces >= layers or not fitting.size:
+                continue
+            best = max(best, int(fitting[1, -1]) + value)
+            if pieces and count + pieces == layers - 1:
+                continue  # no knife is left, so nothing will be added to these
+            grown = fitting + np.array([[width], [value]])
+            both = np.hstack([fronts.get(count + pieces, grown[:, :0]), grown])
+            both = both[:, np.argsort(both[0], kind="stable")]
+            fronts[count + pieces] = both[
+                :, np.append(True, both[1, 1:] > np.maximum.accumulate(both[1])[:-1])
+            ]
+            work -= both.shape[1] + 1000
+            if work < 0 or sum(front.shape[1] for front in fronts.values()) > _MOST_STATES:
+                raise TooMuchWork
+    return best

@@ -1,0 +1,60 @@
+"""Loading the compiled kernels, or compiling them if this is the first run, before any clock starts."""
+
+import math
+import threading
+from collections.abc import Callable
+
+import numpy as np
+from numba.core import event
+
+from cutstock.colgen.master import Master, MasterSolution
+from cutstock.colgen.run import Run
+from cutstock.colgen.settings import Settings
+from cutstock.integer.branching import Node
+from cutstock.integer.bundles import Bundles
+from cutstock.integer.greedy import first_fit
+from cutstock.integer.local_search import repack
+from cutstock.integer.node_pricing import NodePricer
+from cutstock.model.patterns import Packing, Patterns
+from cutstock.model.problem import Problem
+from kkp_pricing import FPTAS, ExactDP, Knapsack
+
+_lock = threading.Lock()
+_done = threading.Event()
+
+
+class _FirstCompilation(event.Listener):  # type: ignore[misc]
+    def __init__(self, announce: Callable[[], object] | None) -> None:
+        self._announce = announce
+
+    def on_start(self, _: object) -> None:
+        announce, self._announce = self._announce, None
+        if announce is not None:
+            announce()
+
+    def on_end(self, _: object) -> None:
+        """Numba asks for this method, but only the start matters."""
+
+
+def warm_up(on_compile: Callable[[], object] | None = None) -> None:
+    """Make the kernels ready. `on_compile` is called first if they must be compiled, which takes some seconds."""
+    with _lock:
+        if not _done.is_set():
+            with event.install_listener("numba:compile", _FirstCompilation(on_compile)):
+                _call_every_kernel()
+            _done.set()
+
+
+def _call_every_kernel() -> None:
+    knapsack = Knapsack([9.0, 7.0, 6.0, 0.01], [6, 5, 4, 1], 9, 3, [1, 2, 2, 1], max_alternatives=2)
+    FPTAS(0.1, early_exit=False)(knapsack)
+    ExactDP()(knapsack)
+    ExactDP()(Knapsack([9.0, 7.0, 6.5, 2.0], [6, 5, 3, 2], 9, 2, exact=True))  # takes the sparse DP
+
+    problem = Problem(*(np.array(values) for values in ([5, 3], [1, 3], [8], [3], [1], [9], [0])))
+    run = Run([], Settings(), math.inf)
+    repack(problem, np.array([2]), Packing.empty(), 100, run, 0)
+    master, node = Master(problem, run, first_fit(problem).patterns), Node(problem, 0)
+    duals = np.array([0.7, 0.4])
+    solution = MasterSolution(2.0, Patterns.blank(), np.zeros(0), False, duals, np.zeros(0), np.ones(1))
+    NodePricer(node, Bundles.of(node), master, run)(problem, solution)
