@@ -13,15 +13,17 @@ from cutstock.model.limits import MAX_ROWS
 
 Line = tuple[int, list[str]]  # its number in the file, and its words
 
+_MAX_WORDS = 1000
+_MAX_DIGITS = 100
 _STARTS_WITH_A_COUNT = re.compile(r"\s*[0-9]{1,9}[ \t]*\n")
-_LINE = re.compile(r"\S[^\n]{0,999}")
+_LINE = re.compile(r"\S[^\n]*")
 
 
 def _lines(text: str) -> list[Line]:
     lines, number, position = [], 1, 0
     for match in islice(_LINE.finditer(text), MAX_ROWS + 4):
         number += text.count("\n", position, position := match.start())
-        lines.append((number, match[0].split()))
+        lines.append((number, match[0].split(maxsplit=_MAX_WORDS)))
     if len(lines) > MAX_ROWS + 3:
         raise InputError(f"the file has more rows than the limit of {MAX_ROWS:,}")
     return lines
@@ -54,7 +56,10 @@ def recognise(text: str, stock_given: bool) -> str | None:
 
 def _numbers(line: Line, width: int, expected: str) -> list[int]:
     number, words = line
-    if len(words) != width or not "".join(words).isdecimal():
+    digits = "".join(words)
+    if len(digits) > _MAX_DIGITS:
+        raise InputError(f"row {number}: {quote(' '.join(words))} has too many digits")
+    if len(words) != width or not digits.isdecimal():
         raise InputError(f"row {number}: expected {expected} in whole numbers, not {quote(' '.join(words))}")
     return list(map(int, words))
 

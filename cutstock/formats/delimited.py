@@ -40,7 +40,7 @@ def split_text(text: str, hints: Hints) -> Grid:
         separators = (*_SEPARATORS[1:4], ",", *_SEPARATORS[4:])
     samples = {separator: _sample(lines, separator) for separator in separators}
     found = {separator: find_header(rows, hints) for separator, rows in samples.items()}
-    separator = max(separators, key=lambda separator: _merit(separator, *found[separator]))
+    separator = max(separators, key=lambda mark: _merit(mark, samples[mark], *found[mark]))
     header = found[separator][1]
     has_columns = header is not None and len(samples[separator][header].filled) > 1
     if (not has_columns or separator == " ") and is_shorthand(lines):
@@ -54,9 +54,11 @@ def split_text(text: str, hints: Hints) -> Grid:
     return Grid(filled_rows(_split(lines, separator)), header, separator)
 
 
-def _merit(separator: str, score: int, header: int | None) -> int:
-    # Single spaces cut "Cut length" or a title into words, so they must name two columns for sure.
-    return 0 if separator == " " and score < 4 else score
+def _merit(separator: str, rows: list[Row], score: int, header: int | None) -> tuple[bool, int]:
+    """Spaces also cut "Cut length" or a title into words, so they come last and must name two columns."""
+    if header is None or (separator == " " and score < 4):
+        return False, 0
+    return separator not in (ALIGNED, " ") and score > 1 and len(rows[header].filled) > 1, score
 
 
 def _sample(lines: list[str], separator: str) -> list[Row]:
@@ -93,7 +95,7 @@ def _split(lines: list[str], separator: str) -> Iterator[Row]:
     start = 0
     try:
         for cells in reader:
-            if any("\n" in cell for cell in cells):
+            if "\n" in "".join(cells):
                 # A quote left open swallows the rows after it. Only strict parsing notices.
                 record = lines[start : reader.line_num]
                 list(csv.reader(record, delimiter=separator, skipinitialspace=True, strict=True))

@@ -14,6 +14,7 @@ HEADER_SEARCH = 60  # rows from the top
 MAX_COLUMNS = 1000
 MAX_FILLED_ROWS = 2 * MAX_ROWS  # leaves room for a subtotal under every piece
 
+_HEADER_CELLS = 100  # that are looked at to recognise the header
 _SIZE_ROLES = {"length", "width", "size", "stock_length", "total"}
 _FIGURE = re.compile(r"[~\s]*\d[\d\s.,/'\"-]*(?:[mc]?m|in|ft)?")
 
@@ -56,7 +57,7 @@ def filled_rows(rows: Iterable[Row]) -> list[Row]:
 
 def header_score(row: Row, hints: Hints) -> int:
     """How many kinds of column the row names, or 0 if it cannot be the header."""
-    cells = row.filled
+    cells = row.filled[:_HEADER_CELLS]
     named = {words_of(name) for name in hints.columns.values() if not name.isdecimal()}
     chosen = sum(words_of(cell) in named for cell in cells) if named else 0
     figures = sum(bool(_FIGURE.fullmatch(cell)) for cell in cells)

@@ -83,8 +83,10 @@ def _length_first(first: Column, second: Column, data: list[Row], grid: Grid, hi
         return [first, second]
     rising_rows = [row for row, left, right in counts if left < right]
     absurd = [row for row, left, right in counts if left < right and 100 * left < (stock or 5 * right)]
+    far_apart = max(right for _, _, right in counts) >= 50 * max(left for _, left, _ in counts)
     # With spaces between the cells, `2 400` may be one number.
-    if len(absurd) == len(counts) and grid.separator != " ":
+    if len(absurd) == len(counts) and far_apart and grid.separator != " ":
+        hints.report("the first figure is taken as the quantity (if it is the length, use --length-column 1)")
         return [second, first]
     if absurd or len(rising_rows) == len(counts):
         row = (absurd or rising_rows)[0]

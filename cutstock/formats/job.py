@@ -22,6 +22,7 @@ _FORMAT = "cutstock-job"
 _VERSION = 1
 _EXACT_KEYS = ("length", "price", "kerf", "trim", "min_offcut")
 _MAX_DEPTH = 32
+_MAX_CONTAINERS = 3_000_000  # more than any job or plan of the largest file size has
 _MAX_DIGITS = 100
 _Row = TypeVar("_Row", Piece, Stock)
 
@@ -55,6 +56,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _parse(text: str, parse_float: Callable[[str], object]) -> dict[str, Any]:
+    if text.count("[") + text.count("{") > _MAX_CONTAINERS:
+        raise InputError(f"the JSON has more than {_MAX_CONTAINERS:,} lists and objects")
     too_deep = InputError(f"the JSON is nested more than {_MAX_DEPTH} levels deep")
     try:
         content = json.loads(
@@ -133,7 +136,9 @@ def read_job(text: str, report: Report) -> Order:
         what = "a plan, not a job" if found == "cutstock-plan" else "not a job"
         raise InputError(f'this is {what}: a job has "format": "{_FORMAT}" and "version": {_VERSION}')
     if type(version) is not int or version != _VERSION:
-        raise InputError(f'the job\'s "version" is {quote(version)}; this cutstock reads version {_VERSION}')
+        raise InputError(
+            f'"version" is {quote(str(version))}; this cutstock reads only the integer {_VERSION}'
+        )
     arguments = _arguments(content, Instance)
     pieces = _rows(arguments.pop("pieces", None), Piece, "pieces", MAX_ROWS)
     stock = _rows(arguments.pop("stock", []), Stock, "stock", MAX_STOCK)

@@ -31,6 +31,7 @@ _FEET_INCHES = re.compile(
     r"([\d.,]+) ?(?:'|ft\.?|feet|foot)[ -]*"
     r"(?:(\d[\d ,./-]*?) ?(?:\"|in\.?|inch|inches)?)?"
 )
+_PLAIN = re.compile(r"(\d{1,15})(?:\.|$)(\d{0,15})")  # the usual case, read the short way
 _FRACTION = re.compile(r"(?:(\d+)(?: ?- ?| ))?(\d+) ?/ ?(\d+)")
 _DECIMAL = {
     decimal: re.compile(
@@ -48,6 +49,7 @@ _MARKS = str.maketrans("’‘′´`”“″×−–—⁄", "'''''\"\"\"x---/"
 _VULGAR = re.compile("[¼-¾⅐-⅞]")
 _SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹]+")
 _LONGEST = 100
+_SHORT = 20  # Fewer digits than this are within every limit on numbers.
 
 
 class StoredNumber(str):
@@ -101,8 +103,8 @@ def _prepare(text: str, decimal: str | None) -> tuple[str, str | None]:
 
 
 def _number(text: str, decimal: str | None, written: str, kind: str) -> Fraction:
-    if text.isdecimal():
-        return to_fraction(int(text), quote(written))
+    if decimal != "comma" and (match := _PLAIN.fullmatch(text)) and (decimal or len(match[2]) != 3):
+        return Fraction(int(match[1] + match[2]), 10 ** len(match[2]))
     if match := _FRACTION.fullmatch(text):
         part = to_fraction(f"{match[2]}/{match[3]}", quote(written))
         if match[1] and part >= 1:
@@ -128,6 +130,8 @@ def _number(text: str, decimal: str | None, written: str, kind: str) -> Fraction
 
 def parse_length(text: str, decimal: str | None = None) -> Measure:
     """Read a length. With no `decimal`, either mark will do unless the two give different values."""
+    if text.isdecimal() and len(text) < _SHORT:
+        return Measure(Fraction(int(text)))
     plain, decimal = _prepare(text, decimal)
     plain = plain.removeprefix("ca.").lstrip("~≈ ")
     # In 1'200 the apostrophe groups thousands: nobody writes 200 inches after the feet.
@@ -143,6 +147,8 @@ def parse_length(text: str, decimal: str | None = None) -> Measure:
 
 def parse_count(text: str, decimal: str | None = None) -> int:
     """Read a quantity such as `12`, `1 200` or `4 pcs`."""
+    if text.isdecimal() and len(text) < _SHORT:
+        return int(text)
     plain, decimal = _prepare(text, decimal)
     number = _number(_PIECE_WORD.sub("", plain), decimal, text, "a quantity")
     # In a quantity, 10/2 is a date or a pair far more often than five.

@@ -47,10 +47,12 @@ def _marks_shown(figures: list[str]) -> set[str]:
 
 def settle_decimal(rows: list[Row], layout: Layout, separator: str | None, hints: Hints) -> str | None:
     """The table's decimal mark. With None, a figure such as `1,200` is an error where it is read."""
-    if hints.decimal:
-        return hints.decimal
     counts = _figures(rows, (column for role in _COUNTS if (column := layout[role])))
     figures = counts + _figures(rows, (column for role in ("length", "price") if (column := layout[role])))
+    if hints.stock_list and separator == "," and not any("," in figure for figure in figures):
+        return "point"  # as in the offcuts that cutstock writes, whatever the order's own mark
+    if hints.decimal:
+        return hints.decimal
     doubtful = [figure for figure in figures if _EITHER.fullmatch(figure)]
     if not doubtful:
         return None
@@ -93,6 +95,9 @@ def _marks_by_size(rows: list[Row], layout: Layout, hints: Hints) -> set[str]:
     least, most = _LIKELY_MILLIMETRES
     for decimal in _OTHER:
         lengths = [Measure(value, own or unit) for value, own in _lengths(doubtful, layout, decimal)]
+        if lengths and all(length.unit in ("in", "ft", FEET_AND_INCHES) for length in lengths):
+            # 1.125 in is everyday, but 1,125 in may be a long roll.
+            return {"point"} if "," not in "".join(_figures(doubtful, layout.roles["length"])) else set()
         if lengths and all(length.unit and least <= length.to("mm") <= most for length in lengths):
             likely.add(decimal)
     return likely if len(likely) == 1 else set()

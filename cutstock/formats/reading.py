@@ -90,11 +90,13 @@ def read(
     given = parse_stock(stock, decimal)
     if stock_file is not None:
         given += _read_stock_file(stock_file, hints)
+        if not given:
+            raise InputError(f"{name_of(stock_file)}: the stock file has no rows, and there is no --stock")
     with naming(name_of(source)):
         order = _read_order(source, format, replace(hints, longest_stock=_longest(given, hints.unit)))
         if not any(piece.quantity for piece in order.pieces):
             raise InputError("the order has no pieces")
-        if not given and (stock_file is not None or not order.stock):
+        if not given and not order.stock:
             raise InputError("there is no stock to cut from: give its length, as in --stock 6000")
     order = _with_stock(order, given, hints)
     return Instance(

@@ -5,6 +5,7 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 
 from cutstock.errors import InputError
 from cutstock.formats.columns import Layout
@@ -13,7 +14,7 @@ from cutstock.formats.measures import parse_count, parse_length, quote
 from cutstock.formats.order import Hints
 from cutstock.formats.vocabulary import starts_footer, total_word
 
-_RULE = re.compile(r"[-=_*+|~.:#\s–—─━═]*")
+_RULE = re.compile(r"[-=_*+|~.:#`\s–—─━═]*")
 _WORDS = re.compile(r"[^\w#]*[^\W\d]{3}|#(?![A-Z/0]+[!?]?$)|//")  # but not a spreadsheet's #REF!
 _QUOTED_SKIPS = 10  # for each reason; the rest are listed by number
 
@@ -62,12 +63,11 @@ class _Sums:
         self.extended += length * quantity
 
     def shown_by(self, length: Fraction | None, quantity: int | None) -> bool:
-        return (
-            self.rows > 1
-            and (length, quantity) != (None, None)
-            and quantity in (None, self.quantity)
-            and length in (None, self.lengths, self.extended)
-        )
+        if length is None:
+            return self.rows > 1 and quantity == self.quantity
+        if quantity is None:
+            return length in (self.lengths, self.extended)
+        return self.rows > 1 and quantity == self.quantity and length in (self.lengths, self.extended)
 
 
 def figures_of(row: Row, layout: Layout) -> tuple[Fraction | None, int | None]:
@@ -83,58 +83,77 @@ def figures_of(row: Row, layout: Layout) -> tuple[Fraction | None, int | None]:
     return length, quantity
 
 
+class _Totals:
+    """Recognises totals as the rows go by, from their words or from their figures."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._names = [
+            column.position for role in ("label", "material") for column in layout.roles.get(role, ())
+        ]
+        self._all_named = bool(self._names)
+        self._group, self._everything = _Sums(), _Sums()
+        self._total_word = cache(total_word)  # Materials repeat.
+
+    def judge(self, row: Row, length: Fraction | None, quantity: int | None) -> str | None:
+        """`total`, `doubtful` for a row that is read although it may be one, or None."""
+        layout = self._layout
+        texts = [cell for cell in row.cells if cell and not cell[0].isdecimal()]
+        words = {self._total_word(cell) for cell in texts}
+        named = any(row.cell(position) for position in self._names)
+        adds_up = self._group.shown_by(length, quantity) or self._everything.shown_by(length, quantity)
+        mistyped = length is None and layout.text(row, "length")[:1].isdecimal()
+        incomplete = length is None or (layout["quantity"] is not None and not layout.text(row, "quantity"))
+        if "among others" in words:
+            is_total = adds_up or incomplete
+        else:
+            is_total = adds_up and not named and (self._all_named or (length is None and not texts))
+        if "alone" in words or (is_total and not mistyped):
+            self._group = _Sums()
+            return "total"
+        if length is not None:
+            self._all_named = self._all_named and named
+            for sums in (self._group, self._everything):
+                sums.add(length, 1 if quantity is None else quantity)
+        return "doubtful" if "among others" in words or (adds_up and self._group.rows > 2) else None
+
+
 def piece_rows(rows: list[Row], header: Row | None, layout: Layout, skips: Skips, hints: Hints) -> list[Row]:
     """The rows that are pieces or may be. Those that are faulty stay, so that reading them is an error."""
     kept: list[Row] = []
-    group, everything = _Sums(), _Sums()
-    texts = [column.position for role in ("label", "material") for column in layout.roles.get(role, ())]
-    all_named = bool(texts)
-    totals: dict[str, str | None] = {}  # by cell, since materials repeat
+    doubtful = []
+    totals = _Totals(layout)
     for row in rows:
         length, quantity = figures_of(row, layout)
-        for cell in row.cells:
-            if cell not in totals:
-                totals[cell] = total_word(cell) if len(cell) > 2 and not cell[0].isdecimal() else None
-        words = {totals[cell] for cell in row.cells}
         complete = length is not None and (quantity is not None or layout["quantity"] is None)
-        named = any(row.cell(position) for position in texts)
-        adds_up = group.shown_by(length, quantity) or everything.shown_by(length, quantity)
-        if "among others" in words:
-            is_total = adds_up or (quantity == group.quantity and not named) or length is None or not complete
-        else:
-            is_total = adds_up and not named and (all_named or (length is None and len(row.filled) == 1))
-        if "alone" in words or is_total:
+        verdict = totals.judge(row, length, quantity)
+        if verdict == "total":
             skips.add(row, "a total")
-            group = _Sums()
-        elif not complete and (reason := _why_no_piece(row, header, layout, length, hints)):
+        elif not complete and (reason := _why_no_piece(row, header, layout, hints, among_pieces=bool(kept))):
             skips.add(row, reason)
         else:
-            if "among others" in words or (adds_up and not named and row is rows[-1]):
-                hints.report(f"row {row.number} is read as a piece; if it is a total, use --skip-rows")
             kept.append(row)
-            all_named = all_named and named
-            for sums in (group, everything):
-                sums.add(length or Fraction(0), 1 if quantity is None else quantity)
+            doubtful += [row] if verdict else []
+    if doubtful:
+        hints.report(f"read although it may be a total (see --skip-rows): {row_numbers(doubtful)}")
     return kept
 
 
 def _why_no_piece(
-    row: Row, header: Row | None, layout: Layout, value: Fraction | None, hints: Hints
+    row: Row, header: Row | None, layout: Layout, hints: Hints, among_pieces: bool
 ) -> str | None:
-    length, quantity = layout.text(row, "length"), layout.text(row, "quantity")
+    length, quantity, first = layout.text(row, "length"), layout.text(row, "quantity"), row.filled[0]
     if all(_RULE.fullmatch(cell) for cell in row.cells):
         return "a rule"
     if header and [cell.casefold() for cell in row.filled] == [cell.casefold() for cell in header.filled]:
         return "the header again"
-    if (_RULE.fullmatch(length) or value == 0) and (_RULE.fullmatch(quantity) or quantity == "0"):
+    if all(_RULE.fullmatch(cell) or cell == "0" for cell in (length, quantity)):
         return "no length or quantity"
-    first = row.filled[0]
-    if value is None and _WORDS.match(first) and len(row.filled) == 1:
-        return "text"
-    if starts_footer(first) and (value is None or first.endswith(":")):
+    if starts_footer(first) and (first == length or first.endswith(":") or not quantity[:1].isdecimal()):
         return "a note"
-    # A line of prose falls apart at its commas or spaces. A new header may change what the rows mean.
-    is_prose = first == length and _WORDS.match(first) and not re.search(r"\d", quantity)
-    if is_prose and layout["quantity"] and not header_score(row, hints):
-        return "text"
-    return None
+    if first != length or not _WORDS.match(first) or re.search(r"\d", quantity):
+        return None
+    # In a list with no header, "rail 950" may be a piece. A new header may change what the rows mean.
+    may_be_piece = header is None and among_pieces and re.search(r"\d", first)
+    is_prose = len(row.filled) == 1 or (layout["quantity"] and not header_score(row, hints))
+    return "text" if is_prose and not may_be_piece else None

@@ -17,7 +17,11 @@ _LONGEST = 200
 def _match(line: str) -> re.Match[str] | None:
     if len(line) > _LONGEST or not re.search(r"[x×*@X]|of", line):
         return None
-    return _LINE.fullmatch(" ".join(line.split()).removeprefix("- ").rstrip(",;"))
+    match = _LINE.fullmatch(" ".join(line.split()).removeprefix("- ").rstrip(",;"))
+    # In "shelf 2 180 x 3" the length may be 180 or 2 180.
+    if match and match["before"] and re.search(r"\w \d+ \d{3}", match.string[: match.end("first")]):
+        return None
+    return match
 
 
 def is_shorthand(lines: list[str]) -> bool:

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import reprlib
 import sys
 from collections.abc import Callable, Iterator
@@ -24,6 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "iso8859_2", "cp850", "cp852", "mac_roman")
+_OTHER_SCRIPTS = ("cp1251", "cp1253", "cp932", "cp949", "gb18030")
 _TELLTALE_WORDS = (
     *("länge", "stück", "größe", "quantité", "qté", "désignation", "matériau", "matière", "repère"),
     *("descripción", "diámetro", "quantità", "descrição", "długość", "ilość", "szerokość", "materiał"),
@@ -113,6 +115,12 @@ def _detect(content: bytes, report: Report) -> str:
     except UnicodeDecodeError as error:
         if b"\0" in content.rstrip(b"\0"):
             return "latin-1"  # Binary: any bytes decode, and the caller refuses the zeros.
+        letters = content.decode("utf-8", "ignore")
+        if len(letters.encode()) - len(letters) > 2 * (len(content) - len(letters.encode())):
+            row = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"row {row} has a byte that is not UTF-8, as the rest is: retype the row, or use --encoding"
+            ) from None
         encoding = _code_page(content[max(error.start - 1000, 0) :][:_SAMPLE_BYTES])
         report(f"the file is not UTF-8: read as {encoding} (if names look wrong, use --encoding)")
         return encoding
@@ -126,13 +134,13 @@ def _code_page(sample: bytes) -> str:
     page = max(hits, key=hits.__getitem__)
     if hits[page]:
         return page
-    western = texts["cp1252"]
-    if "\ufffd" not in western and 4 * sum(byte > 127 for byte in sample) < len(sample):
+    # Accents are scattered among plain letters, while other scripts come in runs.
+    if "\ufffd" not in texts["cp1252"] and not re.search(rb"[\x80-\xff]{4}", sample):
         return "cp1252"
 
     from charset_normalizer import from_bytes
 
-    match = from_bytes(sample, cp_isolation=[*_CODE_PAGES, "cp1251", "cp1253", "cp932", "gb18030"]).best()
+    match = from_bytes(sample, cp_isolation=[*_CODE_PAGES, *_OTHER_SCRIPTS]).best()
     if match is None:
         raise InputError("the encoding cannot be told; name it with --encoding, or save the file as UTF-8")
     return match.encoding

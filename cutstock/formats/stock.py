@@ -81,22 +81,21 @@ def infer_unit(longest_piece: Fraction, given: list[GivenStock], report: Report)
     longest = max(marked, key=lambda length: length.to("mm"))
     family = ("in", "ft") if longest.unit in ("in", "ft", FEET_AND_INCHES) else ("mm", "cm", "m")
     fitting = [unit for unit in family if longest_piece * MILLIMETRES[unit] <= longest.to("mm")]
-    if len(fitting) == 1:
-        unit = fitting[0]
-    elif longest.unit == family[0] or (longest.unit in fitting and longest.unit != "ft"):
-        unit = str(longest.unit)
-    else:
+    own_unit_fits = longest.unit == family[0] or (longest.unit in fitting and longest.unit != "ft")
+    # Beside bare stock, what has a unit may be short offcuts, which say nothing of the pieces.
+    if len(marked) < len(given) or not (len(fitting) == 1 or own_unit_fits):
         raise InputError(
             f"the stock has a unit, but the order's lengths (up to {show(longest_piece)}) have none: "
-            f"give theirs with {' or '.join(f'--unit {unit}' for unit in fitting or family)}"
+            f"give theirs with {' or '.join(f'--unit {unit}' for unit in family)}"
         )
+    unit = fitting[0] if len(fitting) == 1 else longest.unit
     report(f"the order names no unit: taken as {unit}, to go with the stock (if not, use --unit)")
     return unit
 
 
 def material_key(name: str) -> str:
     """What is left of a material's name without case, spaces and separators: `L60×6` is `l 60 x 6`."""
-    text = re.sub(r"(?<=\d),(?=\d)", ".", tidy(name))
+    text = re.sub(r"(?<=\d),(?=\d)", ".", tidy(name).rstrip("."))
     text = re.sub(r"(?<=\d) (?=\d)", "·", text)  # 1 1/2 is not 11/2
     return re.sub(r"[ ,;|]|(?<!\d)/|/(?!\d)", "", text)
 

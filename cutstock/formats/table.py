@@ -105,9 +105,11 @@ def open_table(content: bytes | str, hints: Hints) -> Table:
 
 def _continues_header(row: Row, columns: list[Column]) -> bool:
     """Whether the row under the header gives the units, as in `mm`, `pcs`."""
-    sizes = (column for column in columns if column.heading.role in ("length", "width", "stock_length"))
+    sizes = [column for column in columns if column.heading.role in ("length", "width", "stock_length")]
+    units = [(unit, c.heading.unit) for c in sizes if (unit := unit_in(row.cell(c.position)))]
+    header_again = any(classify(row.cell(column.position)).role == "length" for column in sizes)
     has_figure = any(cell[0].isdecimal() for cell in row.filled)
-    return not has_figure and any(unit_in(row.cell(c.position)) and not c.heading.unit for c in sizes)
+    return not has_figure and not header_again and any(said in (None, unit) for unit, said in units)
 
 
 def _joined(header: Row, units: Row) -> Row:

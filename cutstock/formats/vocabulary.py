@@ -86,11 +86,13 @@ _TOTAL_ROW = _any_of(
 )
 _FOOTER = _any_of(
     "page seite blatt pagina strona sheet printed created generated exported date datum fecha data note "
-    "notes gedruckt erstellt imprime checked signed end"
+    "notes gedruckt erstellt imprime checked signed"
 )
 _LETTERS = str.maketrans(
     {"ł": "l", "ß": "ss", "ø": " dia ", "⌀": " dia ", "φ": " dia ", "#": " no ", "°": "o", "%": " percent "}
 )
+_ACCENT = re.compile("[\u0300-\u036f]")
+_WORD = re.compile(r"[^\W_]+")
 _LONGEST_HEADER = 80
 
 
@@ -104,9 +106,9 @@ class Heading(NamedTuple):
 
 def words_of(text: str) -> str:
     """Lower-case words with no accents or punctuation: `Länge_roh` gives `lange roh`."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:_LONGEST_HEADER])
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=\d)", " ", text[:_LONGEST_HEADER])
     letters = unicodedata.normalize("NFKD", tidy(text).translate(_LETTERS))
-    return " ".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
+    return " ".join(_WORD.findall(_ACCENT.sub("", letters)))
 
 
 def unit_in(text: str) -> str | None:
@@ -122,8 +124,8 @@ def unit_in(text: str) -> str | None:
 
 def classify(text: str) -> Heading:
     """What a header cell says that its column holds."""
-    if len(text) > _LONGEST_HEADER or re.search(r"[:=]\s*[^\s(\[]", text):
-        return Heading(None)  # a sentence, or a title's "Stock length: 6000"
+    if len(text) > _LONGEST_HEADER or re.search(r"[:=]\s*[^\s(\[]|[;|\t]", text):
+        return Heading(None)  # a sentence, a title's "Stock length: 6000", or a row split in the wrong way
     words, unit = words_of(text), unit_in(text)
     role, rank = _size_role(words) or _count_role(words) or _other_role(words, unit)
     return Heading(role, rank, unit)
@@ -185,7 +187,7 @@ def _other_role(words: str, unit: str | None) -> tuple[str | None, int]:
     if _DESCRIPTION.search(words):
         return "description", 1
     if _MARK.search(words):
-        return "label", 2 if "mark" in words or not _NUMBER.search(words) else 1
+        return "label", 3 if "mark" in words else 1 if _NUMBER.search(words) else 2
     return ("number" if _NUMBER.fullmatch(words) else None), 1
 
 

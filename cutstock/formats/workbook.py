@@ -85,7 +85,7 @@ def _extract(content: bytes) -> dict[str, Any]:
         sheets: dict[str, Any] = json.loads(process.stdout)
         return sheets
     complaint = process.stderr.decode(errors="replace").strip()
-    if "memory allocation" in complaint or "MemoryError" in complaint:
+    if any(sign in complaint for sign in ("Cell limit", "memory allocation", "MemoryError")):
         raise InputError("the workbook is damaged, or has cells so far apart that it does not fit in memory")
     if "PasswordError" in complaint:
         raise InputError("the workbook has a password: save a copy without one")

@@ -1,7 +1,7 @@
 """A script that turns the workbook on standard input into JSON, with a cap on its own memory.
 
-calamine allocates the whole rectangle around a sheet's cells and aborts if that fails, so two cells in
-opposite corners would end the caller's program. Its argument is the most rows that a sheet may have.
+calamine allocates the whole rectangle around a sheet's cells, gigabytes for two that lie far apart, and
+aborts the process if that fails. The script's argument is the most rows that a sheet may have.
 """
 
 import io

@@ -1,0 +1,50 @@
+"""Small orders as users write them, from the file to the plan, against their known answers."""
+
+import json
+from collections import Counter
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from cutstock.cli import main
+
+FOLDER = Path(__file__).with_name("cutlists")
+CASES = json.loads((FOLDER / "cases.json").read_bytes(), parse_float=Fraction)
+
+
+def cases_with(key):
+    cases = [case for case in CASES if key in case]
+    return pytest.mark.parametrize("case", cases, ids=[f"{case['file']} {case['options']}" for case in cases])
+
+
+def solve(case):
+    return main(["solve", str(FOLDER / case["file"]), *case["options"].split(), "--json"])
+
+
+@cases_with("cost")
+def test_the_plan_is_optimal_and_can_be_cut(case, capsys):
+    assert solve(case) == 0
+    plan = json.loads(capsys.readouterr().out, parse_float=Fraction)
+    assert (plan["cost"], plan["status"]) == (case["cost"], "optimal")
+    cut, used = Counter(), Counter()
+    for pattern in plan["patterns"]:
+        lengths = [piece["length"] for piece in pattern["pieces"] for _ in range(piece["count"])]
+        losses = (len(lengths) - 1) * case.get("kerf", 0) + 2 * case.get("trim", 0)
+        assert sum(lengths) + losses <= pattern["stock_length"]
+        assert len(lengths) <= case.get("max_pieces", len(lengths))
+        used[pattern["stock_length"]] += pattern["count"]
+        for length in lengths:
+            cut[length] += pattern["count"]
+    assert cut == dict(case["pieces"])
+    on_hand = dict(case["stock"])
+    assert all(on_hand[length] is None or count <= on_hand[length] for length, count in used.items())
+
+
+@cases_with("exit")
+def test_the_refusal_names_its_cause(case, capsys):
+    assert solve(case) == case["exit"]
+    output = capsys.readouterr()
+    assert output.out == ""
+    message = output.err.replace(str(FOLDER / case["file"]), "")
+    assert all(word in message for word in case["names"])

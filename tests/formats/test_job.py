@@ -1,0 +1,88 @@
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from cutstock.errors import InputError
+from cutstock.formats import job_to_dict, read, read_plan
+from cutstock.model.instance import Instance, Piece, Stock
+from tests.formats.orders import assert_refused, file_of, order
+
+VERSION_1 = Path(__file__).with_name("job-version-1.json")
+
+
+def job(rest):
+    return f'{{"format": "cutstock-job", "version": 1, {rest}}}'
+
+
+def test_a_version_1_job_always_loads():
+    instance = Instance(
+        [
+            Piece(1850, 4, "Pfosten", "oak"),
+            Piece("742.5", 8, None, "oak", 10),
+            Piece("1000/3", 3, "Füllstab", "ash"),
+        ],
+        [Stock(4000, price="41.5"), Stock(2100, 2, None, 3, "oak")],
+        *(6, "3.2", 10, 300, "mm", "gate"),
+    )
+    assert read(VERSION_1) == instance
+    assert job_to_dict(instance) == json.loads(VERSION_1.read_bytes())
+
+
+def test_options_override_the_job():
+    instance = read(VERSION_1, stock="6m", kerf=0, max_pieces=2)
+    assert (instance.stock, instance.kerf, instance.max_pieces, instance.trim) == ((Stock(6000),), 0, 2, 10)
+
+
+def test_decimals_are_not_rounded():
+    instance = order(job('"pieces": [{"length": 0.10000000000000000001}]'))
+    assert instance.pieces[0].length == Fraction("0.10000000000000000001")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (job('"pieces": [{"length": 5, "quantty": 2}]'), ['entry 1 of "pieces"', "did you mean `quantity`"]),
+        (job('"pieces": [{"length": 5}], "kref": 3'), ["`kref`"]),
+        (job('"pieces": [{"length": 5, "length": 6}]'), ["twice"]),
+        (job('"pieces": [{"length": 5, "length_exact": "1/3"}]'), ["disagree"]),
+        (job('"pieces": [{"quantity": 5}]'), ['"length" is missing']),
+        (job('"pieces": [{"length": true}]'), ["must be a number"]),
+        (job('"pieces": [{"length": "1/0"}]'), ["zero"]),
+        (job('"pieces": [{"length": 5, "label": "\\ud800"}]'), ["Unicode"]),
+        (job('"pieces": [[5, 2]]'), ["expected an object"]),
+        (job('"stock": []'), ['"pieces" must be a list']),
+        ('{"format": "cutstock-job", "version": 2}', ["version"]),
+        ('{"format": "cutstock-plan", "version": 1}', ["a plan, not a job"]),
+    ],
+)
+def test_faulty_jobs(text, words):
+    assert_refused(text, words)
+
+
+@pytest.mark.parametrize("load", [read, read_plan])
+@pytest.mark.parametrize(
+    ("value", "words"),
+    [
+        ("[" * 100_000 + "]" * 100_000, "nested"),
+        ("[" * 40 + "]" * 40, "nested"),
+        ("1e999999999", "not finite"),
+        ("NaN", "not finite"),
+        ("9" * 400, "too many digits"),
+        ("[1,", "line 1"),
+        ("[" + "[]," * 3_000_000 + "1]", "3,000,000"),
+    ],
+    ids=range(7),
+)
+def test_absurd_json(load, value, words):
+    with pytest.raises(InputError, match=words):
+        load(file_of(f'{{"cost": {value}}}'))
+
+
+def test_a_plan_loads_as_plain_json(tmp_path):
+    plan = {"cost": 13.2, "stock_used": 3, "patterns": [{"material": None}]}
+    (tmp_path / "plan.json").write_text(json.dumps(plan), encoding="utf-16")
+    assert repr(read_plan(tmp_path / "plan.json")) == repr(plan)
+    with pytest.raises(InputError, match="object"):
+        read_plan(file_of("[]"))

@@ -1,0 +1,112 @@
+import datetime
+import io
+import zipfile
+
+import pytest
+import xlsxwriter
+
+from cutstock.model.instance import Stock
+from cutstock.model.limits import MAX_FILE_BYTES
+from tests.formats.orders import account, assert_refused, file_of, order, pieces
+
+ORDER = [["Length", "Qty"], [1200, 4]]
+
+
+def xlsx(finish=None, **sheets):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True, "default_date_format": "d-mmm"}) as workbook:
+        for name, rows in sheets.items():
+            sheet = workbook.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+        if finish:
+            finish(sheet)
+    return file.getvalue()
+
+
+def zipped(members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def ods(rows):
+    names = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    content = (
+        f"<office:document-content {names}><office:body><office:spreadsheet>"
+        f'<table:table table:name="Order">{rows}</table:table>'
+        "</office:spreadsheet></office:body></office:document-content>"
+    )
+    return zipped(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": "<manifest/>",
+            "content.xml": content,
+        }
+    )
+
+
+def ods_row(*values, times=1):
+    cells = "".join(
+        f'<table:table-cell office:value-type="float" office:value="{value}"/>' for value in values
+    )
+    return f'<table:table-row table:number-rows-repeated="{times}">{cells}</table:table-row>'
+
+
+def test_stored_numbers_are_exact_and_never_ambiguous():
+    rows = [["Shed"], [], ["", "Length", "Qty"], ["", 1.125, 4], ["", 0.1 + 0.2, 2.0], ["", "742,5", "3"]]
+    assert pieces(xlsx(Order=rows)) == "1.125x4 0.3x2 742.5x3"
+
+
+def test_ods():
+    assert pieces(ods(ods_row(1200.5, 4, times=2))) == "1200.5x4 1200.5x4"
+
+
+def test_a_fraction_that_became_a_date_is_refused_with_its_row():
+    rows = [[], ["Length", "Qty"], [datetime.date(2025, 1, 2), 4]]
+    assert_refused(xlsx(Order=rows), ["row 3", "2025-01-02"])
+
+
+def test_a_merged_cell_holds_for_its_rows():
+    rows = [["Profile", "Length"], ["", 900], ["", 800]]
+    content = xlsx(lambda sheet: sheet.merge_range("A2:A3", "IPE200"), Order=rows)
+    assert [piece.material for piece in order(content).pieces] == ["IPE200", "IPE200"]
+
+
+def test_choosing_a_sheet():
+    content = xlsx(Notes=[["Call first"]], Shed=ORDER, Gate=[["Length"], [950]])
+    assert_refused(content, ["`Shed`, `Gate`", "--sheet"])
+    assert pieces(content, sheet="gate") == "950x1"
+    assert pieces(content, sheet=2) == "1200x4"
+    assert_refused(content, ["no sheet `Barn`"], sheet="Barn")
+
+
+def test_one_workbook_may_hold_the_order_and_the_stock():
+    content = xlsx(Stock=[["Length", "Qty"], [6000, 2]], Order=ORDER)
+    instance = order(content, stock=None, stock_file=file_of(content))
+    assert (instance.pieces[0].length, instance.stock) == (1200, (Stock(6000, 2),))
+    assert "sheet: `Order`; not read: `Stock`" in account(content)
+
+
+@pytest.mark.parametrize(
+    ("make", "word"),
+    [
+        (lambda: xlsx(Order=ORDER)[:-200], "damaged"),
+        (lambda: xlsx(Order=ORDER)[:900] + bytes(2000) + xlsx(Order=ORDER)[2900:], "damaged"),
+        (lambda: zipped({"word/document.xml": "<a/>"}), "no workbook"),
+        (lambda: b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(range(256)) * 8, "damaged"),
+        (lambda: xlsx(Order=[]), "empty"),
+        (lambda: zipped({"xl/workbook.xml": bytes(MAX_FILE_BYTES + 1)}), "50 MB"),
+        (lambda: xlsx(lambda sheet: sheet.write("XFD1048576", 1), Order=ORDER), "memory"),
+        (lambda: xlsx(lambda sheet: sheet.write("CA1048576", 1), Order=ORDER), "memory"),
+        (lambda: ods(ods_row(1200, 4, times=300_000)), "100,000"),
+    ],
+)
+def test_bad_workbooks_are_refused_in_silence(make, word, capfd):
+    assert_refused(make(), [word])
+    assert capfd.readouterr() == ("", "")
