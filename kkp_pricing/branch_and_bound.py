@@ -29,19 +29,20 @@ class BranchAndBound:
         return to_selection(knapsack, items, search.outcome(branch(search, knapsack.overdue)))
 
 
-def branch(search: Search, overdue: Callable[[], bool]) -> bool:
-    """Improve the search's best selection. Returns whether the tree was exhausted in time."""
+def branch(search: Search, stop: Callable[[], bool]) -> bool:
+    """Improve the search's best selection. Returns whether the tree was exhausted before `stop`."""
     moves = len(search.sizes)
     nodes, profits, path = np.empty((moves, 5), np.int64), np.empty(moves), np.empty(moves, np.int64)
     for deepest in (*(glance for glance in _GLANCES if glance < moves), moves):
         nodes[0], profits[0] = (0, search.first_removal, search.room, search.places, 0), search.profit
         depth = 0
         while depth >= 0:
-            if overdue():
+            if stop():
                 return False
             depth, search.value, length = _descend(
                 search.rules, search.sizes, search.values, nodes, profits, depth, deepest, search.value, path
             )
+            search.visited += _NODES_PER_CHUNK
             if length:
                 search.best = path[:length].tolist()
             if deepest < moves:

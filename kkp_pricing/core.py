@@ -12,13 +12,13 @@ from kkp_pricing.trail import CHOICE, PARENT, STEP, Trail
 _ROOM, _PLACES = range(2)  # with STEP, the columns of a state
 
 
-def grow_core(search: Search, overdue: Callable[[], bool]) -> bool:
-    """Improve the search's best selection. Returns whether the DP finished, in time and within its memory."""
+def grow_core(search: Search, stop: Callable[[], bool]) -> bool:
+    """Improve the search's best selection. Returns whether the DP finished, unstopped and within memory."""
     states, profits = np.array([[search.room, search.places, 0]], np.int64), np.array([search.profit])
     trail, losses = Trail(), search.values[:, LOSS]
     addition, removal = 0, search.first_removal
     while len(states) and min(losses[addition], losses[removal]) < np.inf:
-        if overdue() or not trail.make_room(states):
+        if stop() or not trail.make_room(states):
             return False
         # On ties the two kinds take turns, which keeps the states near the capacity.
         if (losses[addition], addition) <= (losses[removal], removal - search.first_removal):
@@ -31,6 +31,7 @@ def grow_core(search: Search, overdue: Callable[[], bool]) -> bool:
             search.values, move, addition, removal, search.items.limited, search.value,
         )  # fmt: skip
         states, profits = merged[:size], merged_profits[:size]
+        search.visited += size
         if last_step:
             search.best = trail.choices(last_step)
     return True

@@ -68,13 +68,25 @@ def _solve(knapsack: Knapsack, lazy: bool, gap: float) -> Selection:
         if not first.timed_out:
             return to_selection(knapsack, items, first)
     floor = max(first.value if first else -math.inf, threshold if lazy else -math.inf)
-    search = Search(items, gap, floor)
-    outcome = search.outcome(grow_core(search, knapsack.overdue) or branch(search, knapsack.overdue))
+    outcome = _by_moves(knapsack, Search(items, gap, floor), threshold if lazy else math.inf)
     if first:
         better = max(first, outcome, key=lambda candidate: candidate.value)
         bound = min(first.bound, outcome.bound)
         outcome = Outcome(better.counts, better.value, bound, outcome.timed_out, first.alternatives)
     return to_selection(knapsack, items, outcome)
+
+
+def _by_moves(knapsack: Knapsack, search: Search, enough: float) -> Outcome:
+    """A long search ends early if it holds a selection worth more than `enough`."""
+
+    def content() -> bool:
+        return search.value > enough and search.visited > _SEARCH_NODES
+
+    def stop() -> bool:
+        return content() or knapsack.overdue()
+
+    finished = grow_core(search, stop) or branch(search, stop)
+    return search.outcome(finished)._replace(timed_out=not finished and not content())
 
 
 def _by_table(knapsack: Knapsack, items: Items, indices: Ints, threshold: float, lazy: bool) -> Outcome:

@@ -1,6 +1,7 @@
 """The FPTAS of Mastrolilli and Hutter, in O(n + k/ε⁴ + 1/ε⁵) time. docs/paper.md proves the guarantee."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
@@ -14,6 +15,8 @@ from kkp_pricing.profit_table import ProfitTable, States
 from kkp_pricing.relaxation import relax
 from kkp_pricing.rounding import Levels, parallel, serial
 from kkp_pricing.scheme import SPENT, Scheme
+
+_SHARPENINGS = 256  # each takes a pass over the states, so a fixed number keeps to the paper's time
 
 
 @dataclass(frozen=True)
@@ -113,16 +116,19 @@ def fill_with_small_items(knapsack: Knapsack, items: Items, split: Split, table:
         )
     bounds = values + places * split.threshold
     best_value, best, proved = -math.inf, (0, 0, small.copies), 0.0
-    while bounds[state := int(bounds.argmax())] > best_value + split.threshold:
+    for turn, state in enumerate(_by_promise(bounds)):
+        if bounds[state] <= best_value + split.threshold:
+            break
         room, limit = int(rooms[state]), int(places[state])
         fill = relax(small._replace(capacity=room, limit=limit))
         if (value := values[state] + small.value(fill.counts)) > best_value:
             best_value, best = value, (int(states.levels[state]), int(states.counts[state]), fill.counts)
         proved, bounds[state] = max(proved, values[state] + fill.bound), -math.inf
-        np.minimum(bounds, values + fill.bounds_after(rooms - room, places - limit), out=bounds)
+        if turn < _SHARPENINGS:
+            np.minimum(bounds, values + fill.bounds_after(rooms - room, places - limit), out=bounds)
         if knapsack.overdue():
             return Filled(*best, math.inf, timed_out=True)
-    return Filled(*best, float(max(proved, bounds[state])))
+    return Filled(*best, float(max(proved, bounds.max())))
 
 
 def best_selection(items: Items, start: Outcome, split: Split, table: ProfitTable, filled: Filled) -> Outcome:
@@ -135,6 +141,13 @@ def best_selection(items: Items, start: Outcome, split: Split, table: ProfitTabl
     if value < start.value:
         counts, value = start.counts, start.value
     return Outcome(counts, value, bound, filled.timed_out)
+
+
+def _by_promise(bounds: Floats) -> Iterator[int]:
+    """The states by falling bound, allowing for the changes that the first fills make to `bounds`."""
+    for _ in range(_SHARPENINGS):
+        yield int(bounds.argmax())
+    yield from (-bounds).argsort().tolist()
 
 
 def _rounded_values(small: Items, states: States, unit: float) -> Floats:

@@ -64,7 +64,8 @@ class Search:
             price, item_price, margin, float(whole), gap if whole else max(gap, _TOLERANCE), core.exact
         )
 
-        self.best: list[int] = []
+        self.best: list[int] = []  # its moves
+        self.visited = 0  # states and nodes
         self.value = max(self.profit, float(np.floor(floor)) if whole else floor)
         allowed = price * self.room + item_price * self.places + 2 * margin
         additions = _moves(core, 1, spare, np.maximum(-reduced - errors, 0), allowed)

@@ -94,6 +94,14 @@ def test_a_capacity_too_large_for_a_table():
     assert ExactDP()(knapsack).value == pytest.approx(BranchAndBound()(knapsack).value, rel=1e-11)
 
 
+def test_lazy_does_not_finish_a_hopeless_search():
+    weights = 2 * np.random.default_rng(3).integers(10**11, 2 * 10**11, 90)
+    knapsack = Knapsack(weights, weights, int(weights[:20].sum()) + 1, threshold=10**12)
+    selection = ExactDP(lazy=True)(knapsack)
+    assert 10**12 < worth(knapsack, selection.counts) <= knapsack.capacity - 1 <= selection.upper_bound
+    assert not selection.timed_out
+
+
 def test_the_trail_keeps_the_choices_that_states_lead_back_through():
     steps = trail.Trail()
     steps.size, steps.steps = 4096, np.zeros((4096, 2), np.int64)

@@ -7,7 +7,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from kkp_pricing import FPTAS, CapraraFPTAS, ExactDP, HalfApproximation, Knapsack, profit_table
+from kkp_pricing import FPTAS, CapraraFPTAS, ExactDP, HalfApproximation, Knapsack, fptas, profit_table
 from kkp_pricing.half import half
 from kkp_pricing.items import usable_items
 from tests.kkp_pricing.reference import changed, medium_knapsacks, pricing_knapsack, worth
@@ -45,6 +45,13 @@ def test_large_and_small_items_are_combined():
     """The LP prefers the first item, beside which the others do not fit; the rest is all small items."""
     knapsack = Knapsack([560, 450, 0.4], [555, 450, 1], 1000, 82, [1, 2, 500])
     assert FPTAS(0.01)(knapsack).counts.tolist() == [0, 2, 80]
+
+
+def test_states_are_filled_in_order_once_their_bounds_stay_fixed(monkeypatch):
+    monkeypatch.setattr(fptas, "_SHARPENINGS", 0)
+    for knapsack, optimum in medium_knapsacks(60, seed=15):
+        selection = FPTAS(0.2, early_exit=False)(knapsack)
+        assert worth(knapsack, selection.counts) >= 0.8 * selection.upper_bound >= 0.8 * optimum
 
 
 def test_work_grows_as_epsilon_falls():
