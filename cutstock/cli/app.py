@@ -8,7 +8,7 @@ import typer
 
 from cutstock.cli.examples import example
 from cutstock.cli.exits import BAD_USAGE, status_of
-from cutstock.cli.printing import note, print_result
+from cutstock.cli.printing import flush_or_drop_result, note, print_result
 from cutstock.cli.solving import relax, solve
 from cutstock.cli.verifying import verify
 from cutstock.errors import CutstockError
@@ -49,6 +49,10 @@ def run(arguments: Sequence[str] | None) -> int:
     except CutstockError as error:
         note(f"error: {error}")
         return status_of(error)
+    except OSError as error:  # such as a full disk beneath the help, which Typer prints itself
+        note(f"error: {error}")
+        flush_or_drop_result()
+        return BAD_USAGE
     except MemoryError:
         note("error: out of memory")
         return BAD_USAGE

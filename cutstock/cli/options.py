@@ -103,7 +103,8 @@ class JobOptions:
 
     def inputs(self, file: str) -> list[str]:
         """The files that `read` opens, which no output may replace."""
-        return [path for path in (file, self.stock_file) if path is not None]
+        paths = (path for path in (file, self.stock_file) if path is not None)
+        return ["/dev/stdin" if path == "-" else path for path in paths]
 
 
 def _row_numbers(text: str) -> set[int]:

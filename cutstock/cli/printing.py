@@ -23,6 +23,12 @@ def print_result(text: str) -> None:
         raise OutputError(f"cannot write to standard output: {error.strerror}") from None
 
 
+def flush_or_drop_result() -> None:
+    """Leave nothing waiting for standard output, whether or not it can be written."""
+    with suppress(OSError):
+        _write(sys.stdout, "")
+
+
 def print_rendered(render: Callable[["Console"], "RenderableType"]) -> None:
     """Print what `render` makes for standard output's width, colours and encoding."""
     from rich.console import Console

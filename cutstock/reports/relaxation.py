@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.segment import Segments
 
 from cutstock.errors import OutputError
+from cutstock.model.exact import show
 from cutstock.model.relaxation import Relaxation
 from cutstock.reports.files import atomic_write, extension_of
 from cutstock.reports.terminal import fact_list
@@ -23,7 +24,7 @@ def relaxation_summary(relaxation: Relaxation, console: Console) -> Segments:
         stopped = STOP_REASONS.get(relaxation.stop_reason, relaxation.stop_reason)
     named = {
         "LP value": f"{relaxation.value:.10g}",
-        "Lower bound": f"{float(relaxation.lower_bound):.10g}",
+        "Lower bound": f"{show(relaxation.lower_bound)}, on the cost of any plan",
         **run_facts(relaxation.statistics, stopped),
     }
     return fact_list(title, named, console)

@@ -105,7 +105,7 @@ def run_facts(statistics: Statistics, stopped: str) -> dict[str, str]:
     found = {
         "Stopped": stopped,
         "Work": f"{statistics.seconds:.2f} s, {counted(statistics.iterations, 'iteration')}{nodes}",
-        "Columns": columns or "none were needed",
+        "Columns": columns if any(statistics.columns.values()) else f"{columns} (none generated)".lstrip(),
     }
     if statistics.audit:
         found["Audit"] = "\n".join(

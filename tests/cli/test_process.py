@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -38,13 +39,20 @@ def test_a_closed_pipe_is_quiet_and_files_are_still_written(folder):
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
-def test_a_full_standard_output_is_one_error():
+@pytest.mark.parametrize("arguments", [["example", "classic"], ["--help"]])
+def test_a_full_standard_output_is_one_error(arguments):
     with Path("/dev/full").open("w") as full:
-        run = subprocess.run(
-            [*CUTSTOCK, "example", "classic"], stdout=full, stderr=subprocess.PIPE, text=True
-        )
+        run = subprocess.run([*CUTSTOCK, *arguments], stdout=full, stderr=subprocess.PIPE, text=True)
     assert run.returncode == 2
-    assert run.stderr == "error: cannot write to standard output: No space left on device\n"
+    assert re.fullmatch("error: .*No space left on device\n", run.stderr)
+
+
+def test_the_file_behind_standard_input_is_not_overwritten(folder):
+    with Path("classic.csv").open() as order:
+        command = [*CUTSTOCK, "solve", "-", "--stock", "100", "-o", "classic.csv"]
+        run = subprocess.run(command, stdin=order, capture_output=True, text=True)
+    assert run.returncode == 2
+    assert "overwrite an input" in run.stderr
 
 
 def test_standard_input_on_an_ascii_terminal():
