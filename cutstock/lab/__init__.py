@@ -1,0 +1,1 @@
+"""The laboratory: generators, comparisons, batches, recordings, plots and the pattern graph."""
