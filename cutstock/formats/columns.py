@@ -7,18 +7,11 @@ from typing import NamedTuple
 
 from cutstock.errors import InputError
 from cutstock.formats.grid import Row
-from cutstock.formats.measures import quote
+from cutstock.formats.measures import quote, unit_named
 from cutstock.formats.order import Hints
-from cutstock.formats.vocabulary import Heading, classify, counts_rolls, words_of
+from cutstock.formats.vocabulary import Heading, classify, counts_rolls, names_profile, words_of
 
 NO_COLUMN = "none"
-
-# A weldment cut list names each member's profile in its description.
-_PROFILE = re.compile(
-    r"(?=.*\d)(?:.*\b(?:tube|pipe|angle|channel|rohr|flat bar|round bar)\b"
-    r"|(?:ipe|ipn|he[abm]|up[ne]|unp|[rsc]hs|hss|u[bc]|pfc|[lwc]) ?\d)",
-    re.IGNORECASE,
-)
 
 
 class Column(NamedTuple):
@@ -189,8 +182,9 @@ def _choose_material(layout: Layout, rows: list[Row], hints: Hints) -> None:
     columns = [c for c in columns if c.heading.role != "size" or not c.heading.unit or " " in c.header]
     if not any(column.heading.rank > 1 for column in columns):
         pieces = [row for row in rows if row.cell(length.position)[:1].isdecimal()]
-        for column in layout.unused("description"):
-            if 2 * sum(bool(_PROFILE.match(row.cell(column.position)[:99])) for row in pieces) > len(pieces):
+        # A weldment cut list names each member's profile in its description.
+        for column in layout.unused("description", None):
+            if 2 * sum(names_profile(row.cell(column.position)) for row in pieces) > len(pieces):
                 columns = sorted([*columns, column])
     layout.roles["material"] = columns
 
@@ -222,7 +216,16 @@ def choose_columns(columns: list[Column], rows: list[Row], hints: Hints) -> Layo
             f"the order counts rolls, so the size to cut may be in column {widths[0]} or {length}: "
             f"{hints.how_to_choose('length')}"
         )
+    if length.heading.role == "width" and "quantity" not in layout.roles and layout.unused("figure"):
+        raise InputError(
+            f"the order has no number of rolls, and {listed(layout.unused('figure'))} does not give one: "
+            f"add a quantity column, or give --quantity-column {NO_COLUMN} for one roll a row"
+        )
+    for column in () if length.heading.unit else layout.unused("unit"):
+        if any(unit_named(row.cell(column.position)) for row in rows):
+            layout.roles.setdefault("unit", [column])
     _choose_material(layout, rows, hints)
     if not hints.stock_list:
         _choose_label(layout)
+        layout.roles["enabled"] = layout.unused("enabled")[:1]
     return layout

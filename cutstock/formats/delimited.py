@@ -81,7 +81,7 @@ def _separator_of_rows(samples: dict[str, list[Row]], hints: Hints) -> str:
 def _clean(cell: str) -> str:
     """Remove padding, and the guards that keep a spreadsheet from taking text for a formula or a number."""
     cell = cell.strip()
-    if cell[:1] == "'" and cell[1:2] in tuple("=+-@\t\r\n"):
+    if cell[:1] == "'" and cell.lstrip("' ").startswith(tuple("=+-@\t\r\n")):
         return cell[1:].strip()
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 

@@ -35,7 +35,8 @@ _PLAIN = re.compile(r"(\d{1,15})(?:\.|$)(\d{0,15})")  # the usual case, read the
 _FRACTION = re.compile(r"(?:(\d+)(?: ?- ?| ))?(\d+) ?/ ?(\d+)")
 _DECIMAL = {
     decimal: re.compile(
-        rf"(?P<whole>[+-]?(?:\d*|[1-9]\d{{0,2}}(?:[ '{group}]\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}))"
+        rf"(?P<whole>[+-]?(?:\d*|[1-9]\d{{0,2}}(?:[ '{group}]\d{{3}})+"
+        rf"|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}))"  # India groups as in 1,20,000
         rf"(?:{mark}(?P<decimals>\d*))?(?P<exponent>e[+-]?\d+)?"
     )
     for decimal, mark, group in (("point", r"\.", ","), ("comma", ",", r"\."))

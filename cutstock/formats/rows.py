@@ -12,7 +12,7 @@ from cutstock.formats.columns import Layout
 from cutstock.formats.grid import Row, header_score
 from cutstock.formats.measures import parse_count, parse_length, quote
 from cutstock.formats.order import Hints
-from cutstock.formats.vocabulary import starts_footer, total_word
+from cutstock.formats.vocabulary import names_profile, starts_footer, total_word
 
 _RULE = re.compile(r"[-=_*+|~.:#`\s–—─━═]*")
 _WORDS = re.compile(r"[^\w#]*[^\W\d]{3}|#(?![A-Z/0]+[!?]?$)|//")  # but not a spreadsheet's #REF!
@@ -30,6 +30,9 @@ class Skips:
 
     def add(self, row: Row, reason: str) -> None:
         self._rows[reason].append(row)
+
+    def rows(self) -> list[Row]:
+        return sorted(row for rows in self._rows.values() for row in rows)
 
     def lines(self) -> list[str]:
         quoted = [(row, reason) for reason, rows in self._rows.items() for row in rows[:_QUOTED_SKIPS]]
@@ -149,8 +152,12 @@ def _why_no_piece(
         return "the header again"
     if all(_RULE.fullmatch(cell) or cell == "0" for cell in (length, quantity)):
         return "no length or quantity"
+    if len(row.filled) == 1 and header and names_profile(first):
+        return "text"
     if starts_footer(first) and (first == length or first.endswith(":") or not quantity[:1].isdecimal()):
         return "a note"
+    if first == quantity and len(row.filled) == 1 and _WORDS.match(first):
+        return "text"
     if first != length or not _WORDS.match(first) or re.search(r"\d", quantity):
         return None
     # In a list with no header, "rail 950" may be a piece. A new header may change what the rows mean.

@@ -10,7 +10,7 @@ from cutstock.formats.columns import Column, Layout, choose_columns, columns_of,
 from cutstock.formats.delimited import ALIGNED, split_text
 from cutstock.formats.grid import Grid, Row
 from cutstock.formats.headerless import guess_layout
-from cutstock.formats.measures import Measure, parse_length, quote
+from cutstock.formats.measures import Measure, parse_length, quote, unit_named
 from cutstock.formats.notation import settle_decimal, settle_unit
 from cutstock.formats.order import Hints
 from cutstock.formats.rows import Skips, figures_of, piece_rows
@@ -52,7 +52,10 @@ class Table:
 
     def lengths(self) -> tuple[list[Measure], str | None]:
         """Each row's length as written, and the unit of the whole."""
-        lengths = [self.value(row, "length", parse_length) for row in self.rows]
+        lengths = []
+        for row in self.rows:
+            value, unit = self.value(row, "length", parse_length)
+            lengths.append(Measure(value, unit or unit_named(self.layout.text(row, "unit"))))
         return lengths, settle_unit(lengths, self.rows, self.layout.roles["length"][0], self.hints)
 
     def material_parts(self, row: Row) -> tuple[str, ...]:
@@ -91,8 +94,8 @@ def open_table(content: bytes | str, hints: Hints) -> Table:
         header = grid.rows[grid.header]
         above, rows = rows[: rows.index(header)], rows[rows.index(header) + 1 :]
         columns = columns_of(header, rows)
-        if rows and _continues_header(rows[0], columns):
-            columns = columns_of(_joined(header, rows[0]), rows)
+        if rows and (joined := _with_second_row(header, rows[0], columns)):
+            columns = columns_of(joined, rows)
             skips.add(rows.pop(0), "part of the header")
         layout = choose_columns(columns, rows, hints)
         _skip_titles(above, header, layout, skips)
@@ -103,20 +106,20 @@ def open_table(content: bytes | str, hints: Hints) -> Table:
     return table
 
 
-def _continues_header(row: Row, columns: list[Column]) -> bool:
-    """Whether the row under the header gives the units, as in `mm`, `pcs`."""
+def _with_second_row(header: Row, row: Row, columns: list[Column]) -> Row | None:
+    """The header joined to the row under it, if that says more of the lengths, such as `mm` or `raw`."""
     sizes = [column for column in columns if column.heading.role in ("length", "width", "stock_length")]
-    units = [(unit, c.heading.unit) for c in sizes if (unit := unit_in(row.cell(c.position)))]
-    header_again = any(classify(row.cell(column.position)).role == "length" for column in sizes)
-    has_figure = any(cell[0].isdecimal() for cell in row.filled)
-    return not has_figure and not header_again and any(said in (None, unit) for unit, said in units)
-
-
-def _joined(header: Row, units: Row) -> Row:
-    cells = [
-        f"{cell} {units.cell(position)}" if unit_in(units.cell(position)) and classify(cell).role else cell
-        for position, cell in enumerate(header.cells)
-    ]
+    under = [(column, text) for column in sizes if (text := row.cell(column.position))]
+    if any(cell[0].isdecimal() for cell in row.filled) or any(
+        classify(text).role == "length" for _, text in under
+    ):
+        return None
+    if not any(unit_in(text) or classify(f"{c.header} {text}").rank != c.heading.rank for c, text in under):
+        return None
+    cells, above = [], ""
+    for column in columns:
+        above, below = column.header or above, row.cell(column.position)
+        cells.append(f"{above} {below}".strip() if below.strip("-") else column.header)
     return Row(header.number, cells)
 
 

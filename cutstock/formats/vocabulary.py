@@ -88,6 +88,14 @@ _FOOTER = _any_of(
     "page seite blatt pagina strona sheet printed created generated exported date datum fecha data note "
     "notes gedruckt erstellt imprime checked signed"
 )
+_STOCK_LIST = _any_of("stock stocks offcuts inventory lager lagerbestand voorraad estoque magazzino magazyn")
+_UNIT = _any_of("unit uom length_unit einheit unite unidad unita eenheid unidade jednostka")
+_ENABLED = _any_of("enabled active include")
+_PROFILE_NAME = re.compile(
+    r"(?=.*\d)(?:.*\b(?:tube|pipe|angle|channel|rohr|flat bar|round bar)\b"
+    r"|(?:ipe|ipn|he[abm]|up[ne]|unp|[rsc]hs|hss|pfc) ?\d|(?:u[bc]|[lwc]) ?[\d.]+ ?[x×*] ?\d)",
+    re.IGNORECASE,
+)
 _LETTERS = str.maketrans(
     {"ł": "l", "ß": "ss", "ø": " dia ", "⌀": " dia ", "φ": " dia ", "#": " no ", "°": "o", "%": " percent "}
 )
@@ -127,6 +135,8 @@ def classify(text: str) -> Heading:
     if len(text) > _LONGEST_HEADER or re.search(r"[:=]\s*[^\s(\[]|[;|\t]", text):
         return Heading(None)  # a sentence, a title's "Stock length: 6000", or a row split in the wrong way
     words, unit = words_of(text), unit_in(text)
+    if _UNIT.fullmatch(words) or _ENABLED.fullmatch(words):
+        return Heading("unit" if _UNIT.fullmatch(words) else "enabled")
     role, rank = _size_role(words) or _count_role(words) or _other_role(words, unit)
     return Heading(role, rank, unit)
 
@@ -195,8 +205,30 @@ def counts_rolls(header: str) -> bool:
     return bool(_ROLLS.search(words_of(header)))
 
 
-def names_stock(name: str) -> bool:
-    return bool(_STOCK.search(words_of(name)) or re.search("offcut|inventory", name.lower()))
+def names_stock(text: str) -> bool:
+    """Whether a sheet's name or a heading is one such as `Stock` or `Available offcuts`."""
+    words = words_of(text).split()
+    return len(words) <= 3 and all(map(str.isalpha, words)) and bool(_STOCK_LIST.search(" ".join(words)))
+
+
+def names_profile(text: str) -> bool:
+    return bool(_PROFILE_NAME.match(text[:_LONGEST_HEADER]))
+
+
+def is_off(text: str) -> bool:
+    return text.casefold() in (
+        "false",
+        "no",
+        "n",
+        "0",
+        "falsch",
+        "nein",
+        "faux",
+        "non",
+        "falso",
+        "nee",
+        "nie",
+    )
 
 
 def total_word(text: str) -> str | None:

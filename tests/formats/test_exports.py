@@ -5,7 +5,7 @@ import pytest
 from tests.formats.orders import order
 
 WOODWORK = """\
-N°;Désignation;Quantité;Longueur de débit;Largeur de débit;Épaisseur de débit;Longueur;Largeur;Épaisseur;Matière
+N°;Désignation;Quantité;Longueur de débit;Largeur de débit;Épaisseur de débit;Longueur;Largeur;Ép.;Matière
 A;Pied;4;~ 730 mm;50 mm;50 mm;720 mm;45 mm;45 mm;Chêne
 B;Traverse;2;1 210,5 mm;50 mm;50 mm;1 200,5 mm;45 mm;45 mm;Hêtre
 """
@@ -53,8 +53,11 @@ Order no,Customer,Grade,GSM,Width (mm),Reels,Weight (t)
         (
             STEEL_REPORT,
             "mm",
-            [(5890, 2, None, "HEA200 S355JR"), (410, 12, None, "HEA200 S355JR")]
-            + [(2200, 1, None, "RHS 80*40*4 S235JR")],
+            [
+                (5890, 2, None, "HEA200 S355JR"),
+                (410, 12, None, "HEA200 S355JR"),
+                (2200, 1, None, "RHS 80*40*4 S235JR"),
+            ],
         ),
         (PART_LIST, None, [(5890, 2, "b1", "IPE200 S355"), (410, 2, "b2", "IPE200 S235")]),
         (

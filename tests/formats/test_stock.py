@@ -73,9 +73,9 @@ def test_offcuts_join_the_stock_option():
     assert_refused(STEEL, ["no rows"], stock=None, stock_file=file_of("length,quantity,material\n"))
 
 
-@pytest.mark.parametrize("material", ["=A1", "Page 1", "#4", "'quoted"])
+@pytest.mark.parametrize("material", ["=A1", "Page 1", "'=A1", "#4", "'quoted"])
 def test_offcuts_of_any_material_are_read(material):
-    guarded = f"'{material}" if material.startswith("=") else material
+    guarded = f"'{material}" if "=" in material else material
     offcuts = file_of(f"length,quantity,material\n500,1,{guarded}\n")
     job = f'{{"format": "cutstock-job", "version": 1, "pieces": [{{"length": 9, "material": "{material}"}}]}}'
     assert order(job, stock=None, stock_file=offcuts).stock == (Stock(500, 1, material=material),)

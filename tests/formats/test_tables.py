@@ -45,6 +45,11 @@ def test_headers(header):
         "name,length,qty\n#4,1200,4\n# a remark\nNote holder,950,2",
         "Mark,Qty per assembly,Total qty,Length\nA,2,4,1200\nB,1,2,950",
         "Bar mark,No. of mbrs,No. in each,Length of each bar\n01,2,2,1200\n02,1,2,950",
+        "Part,Length,,Qty\n,Finished,Raw,\na,1190,1200,4\nb,940,950,2",
+        "Part,Length (mm),Qty\n-,mm,-\na,1200,4\nb,950,2",
+        "Length,Qty,Enabled\n1200,4,true\n800,1,false\n950,2,true",
+        "Length,Unit,Qty\n1.2,m,4\n950,mm,2",
+        "Qty,Length\n4,1200\nSecond floor\n2,950",
         "length,qty\n1200,4,urgent\n950,2",
         *("1200,4\n950,2", "1200;4\n950;2", "1200 4\n950 2", "a\t1200\t4\nb\t950\t2", "4,1200\n2,950"),
         *(
@@ -96,6 +101,8 @@ def test_layouts(text):
         ("20 x 300\n25 x 180", ["row 1", "--length-column 1"]),
         ("2400 x 5\nshelf 2 180 x 3", ["row 2"]),
         ("length,qty\n", ["no pieces"]),
+        ("length,qty\n1200,4\n\nStock\nlength,qty\n6000,9", ["row 4", "--stock-file"]),
+        ("Width,Weight (kg)\n450,1000", ["number of rolls"]),
         ("hello", ["no lengths"]),
         ("<html><table>", ["HTML"]),
     ],
@@ -146,8 +153,13 @@ def test_a_row_that_only_happens_to_add_up_is_a_piece():
 
 @pytest.mark.parametrize(
     "text",
-    ["length,qty,max qty\n500,10,12", "length,min,max\n500,10,12", "length,qty\n500,10-12"]
-    + ["Breite;Menge;Mindestmenge;Höchstmenge\n500;11;10;12", "length,quantity,max_quantity\n500,10,12"],
+    [
+        "length,qty,max qty\n500,10,12",
+        "length,min,max\n500,10,12",
+        "length,qty\n500,10-12",
+        "Breite;Menge;Mindestmenge;Höchstmenge\n500;11;10;12",
+        "length,quantity,max_quantity\n500,10,12",
+    ],
 )
 def test_quantity_ranges(text):
     (piece,) = order(text).pieces
@@ -173,3 +185,17 @@ def test_spellings_of_a_material_are_one_material():
 def test_cross_sections_that_differ_within_a_material_are_pointed_out():
     assert "differ in column `Width`" in account("Length,Width,Material\n900,40,Oak\n800,60,Oak")
     assert "differ" not in account("Length,Width,Material\n900,40,Oak\n800,60,Ash")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Profile,Length\nIPE200,900\n,800\nHEA100,700\n,600",
+        "Qty,Length\nIPE200\n1,900\n1,800\nHEA100\n1,700\n1,600",
+        "Profile: IPE200\nLength,Qty\n900,1\n800,1\nProfile:,HEA100\nLength,Qty\n700,1\n600,1",
+        "Type,Length\nIPE200,900\nIPE200,800\nHEA100,700\nHEA100,600",
+    ],
+)
+def test_materials_that_are_not_in_a_full_column_of_that_name(text):
+    assert [piece.material for piece in order(text).pieces] == ["IPE200"] * 2 + ["HEA100"] * 2
+    assert order(text, material_column="none").materials == (None,)

@@ -1,6 +1,7 @@
 import datetime
 import io
 import zipfile
+from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -61,6 +62,10 @@ def ods_row(*values, times=1):
 def test_stored_numbers_are_exact_and_never_ambiguous():
     rows = [["Shed"], [], ["", "Length", "Qty"], ["", 1.125, 4], ["", 0.1 + 0.2, 2.0], ["", "742,5", "3"]]
     assert pieces(xlsx(Order=rows)) == "1.125x4 0.3x2 742.5x3"
+
+
+def test_xls():
+    assert pieces(Path(__file__).with_name("order.xls").read_bytes()) == "1200.5x4 950x2"
 
 
 def test_ods():
