@@ -74,11 +74,6 @@ def medium_knapsacks(count, seed, most_items=60, **requests):
             yield knapsack, optimum
 
 
-def changed(knapsack, **fields):
-    """A knapsack with some fields replaced."""
-    return Knapsack(**(vars(knapsack) | fields))
-
-
 def pricing_knapsack(size=120, max_items=4, seed=0, capacity=10_000, **requests):
     """Profits nearly proportional to weights, so that the optimum is a little above 1."""
     random = np.random.default_rng(seed)

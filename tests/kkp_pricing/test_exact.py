@@ -1,12 +1,13 @@
 """The exact oracles, on each of their paths."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from kkp_pricing import BranchAndBound, ExactDP, Knapsack, exact, trail
 from tests.kkp_pricing.reference import (
     brute_force,
-    changed,
     medium_knapsacks,
     pricing_knapsack,
     textbook_optimum,
@@ -54,8 +55,8 @@ def test_one_unit_in_two_to_the_fifty_is_not_lost():
         optimum = brute_force(knapsack)
         assert optimum < 2**50
         assert_optimal(ExactDP(), knapsack, optimum)
-        assert ExactDP(lazy=True)(changed(knapsack, threshold=optimum - 1)).value == optimum
-        assert ExactDP()(changed(knapsack, deadline=0.0)).upper_bound >= optimum
+        assert ExactDP(lazy=True)(replace(knapsack, threshold=optimum - 1)).value == optimum
+        assert ExactDP()(replace(knapsack, deadline=0.0)).upper_bound >= optimum
 
 
 @pytest.mark.usefixtures("any_path")
@@ -63,7 +64,7 @@ def test_one_unit_in_two_to_the_fifty_is_not_lost():
 def test_lazy_finds_a_selection_above_the_threshold_or_proves_there_is_none(max_alternatives):
     for knapsack, optimum in medium_knapsacks(40, seed=6, most_items=20, max_alternatives=max_alternatives):
         for threshold in (optimum / 2 - 1, optimum - 0.5, optimum, optimum + 3.5):
-            selection = ExactDP(lazy=True)(changed(knapsack, threshold=threshold))
+            selection = ExactDP(lazy=True)(replace(knapsack, threshold=threshold))
             assert worth(knapsack, selection.counts) == selection.value
             assert selection.upper_bound >= optimum
             assert selection.value > threshold if optimum > threshold else selection.upper_bound <= threshold

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ import pytest
 from kkp_pricing import FPTAS, CapraraFPTAS, ExactDP, HalfApproximation, Knapsack, fptas, profit_table
 from kkp_pricing.half import half
 from kkp_pricing.items import usable_items
-from tests.kkp_pricing.reference import changed, medium_knapsacks, pricing_knapsack, worth
+from tests.kkp_pricing.reference import medium_knapsacks, pricing_knapsack, worth
 
 
 @pytest.mark.parametrize("max_items", [3, 8, None])
@@ -28,7 +29,7 @@ def test_alternatives_are_many_good_and_diverse(max_items):
 def test_alternatives_are_feasible_on_every_kind_of_knapsack():
     found = 0
     for knapsack, optimum in medium_knapsacks(150, seed=13, max_alternatives=2**61):
-        selection = FPTAS(0.2)(changed(knapsack, threshold=optimum // 2))
+        selection = FPTAS(0.2)(replace(knapsack, threshold=optimum // 2))
         assert worth(knapsack, selection.counts) == selection.value >= 0.8 * optimum
         assert all(worth(knapsack, counts) > optimum // 2 for counts in selection.alternatives)
         found += len(selection.alternatives)

@@ -4,6 +4,7 @@ import math
 import pickle
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -20,7 +21,7 @@ from kkp_pricing import (
     NoSelectionError,
 )
 from kkp_pricing.testing import check_oracle
-from tests.kkp_pricing.reference import brute_force, changed, medium_knapsacks, pricing_knapsack, worth
+from tests.kkp_pricing.reference import brute_force, medium_knapsacks, pricing_knapsack, worth
 
 SCHEMES = [FPTAS, PTAS, CapraraFPTAS]
 PROVED = [ExactDP(), BranchAndBound(), *(scheme(0.1, early_exit=False) for scheme in SCHEMES)]
@@ -69,7 +70,7 @@ def test_schemes_keep_their_guarantee_and_prove_it(scheme, epsilon, early_exit):
 @pytest.mark.parametrize("scale", [2.0**-1070, 1e-300, 1e-30, 1e30, 1e300])
 def test_profits_of_any_size(oracle, scale):
     for knapsack, optimum in MEDIUM[:12]:
-        scaled = changed(knapsack, profits=knapsack.profits * scale)
+        scaled = replace(knapsack, profits=knapsack.profits * scale)
         assert_solves(oracle, scaled, Fraction(scale) * Fraction(optimum))
 
 
@@ -107,7 +108,7 @@ def test_exactly_k_with_negative_profits(oracle):
         if knapsack.exact:
             # The first shift brings the optimum close to zero, and the second well below it.
             for shift in (optimum // knapsack.max_items, optimum + 5):
-                lowered = changed(knapsack, profits=knapsack.profits - shift)
+                lowered = replace(knapsack, profits=knapsack.profits - shift)
                 assert_solves(oracle, lowered, optimum - shift * knapsack.max_items)
 
 

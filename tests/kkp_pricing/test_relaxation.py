@@ -1,12 +1,14 @@
 """The LP bound and H½."""
 
+from dataclasses import replace
+
 import highspy
 import numpy as np
 import pytest
 
 from kkp_pricing import HalfApproximation, Knapsack, lp_bound
 from kkp_pricing.items import lightest, usable_items
-from tests.kkp_pricing.reference import changed, medium_knapsacks, worth
+from tests.kkp_pricing.reference import medium_knapsacks, worth
 
 MEDIUM = list(medium_knapsacks(120, seed=9))
 
@@ -38,7 +40,7 @@ def test_half_is_within_one_item_of_the_bound():
 def test_half_with_negative_profits_gets_half_of_the_gain_over_the_lowest():
     for knapsack, optimum in MEDIUM:
         if knapsack.exact:
-            selection = HalfApproximation()(changed(knapsack, profits=knapsack.profits - 5000))
+            selection = HalfApproximation()(replace(knapsack, profits=knapsack.profits - 5000))
             assert selection.upper_bound >= optimum - 5000 * knapsack.max_items
             assert worth(knapsack, selection.counts) >= optimum / 2
 

@@ -1,13 +1,13 @@
 """`check_oracle` catches each breach of the contract."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from kkp_pricing import ExactDP, HalfApproximation, Selection
 from kkp_pricing.testing import check_oracle
-from tests.kkp_pricing.reference import changed
 
 
 def idle(knapsack):
@@ -15,7 +15,7 @@ def idle(knapsack):
 
 
 def ignoring(**fields):
-    return lambda knapsack: ExactDP()(changed(knapsack, **fields))
+    return lambda knapsack: ExactDP()(replace(knapsack, **fields))
 
 
 def vandal(knapsack):
