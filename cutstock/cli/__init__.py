@@ -5,14 +5,14 @@ Commands import what they need when they run, so that `cutstock --help` loads no
 
 from collections.abc import Sequence
 
-from cutstock.cli.exits import exit_on_interrupt
+from cutstock.cli.startup import loading
 
 __all__ = ["main"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command in `arguments`, by default the process's own, and return its exit status."""
-    with exit_on_interrupt():
+    with loading():
         from cutstock.cli.app import run
 
     return run(arguments)

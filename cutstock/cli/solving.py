@@ -1,5 +1,6 @@
 """The `solve` and `relax` commands."""
 
+import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -10,6 +11,7 @@ import cutstock
 from cutstock import reports
 from cutstock.cli.exits import INTERRUPTED, exit_on_interrupt
 from cutstock.cli.groups import with_option_groups
+from cutstock.cli.lab_outputs import LabOptions
 from cutstock.cli.options import (
     OUTPUT,
     RESEARCH,
@@ -27,6 +29,7 @@ from cutstock.cli.options import (
 from cutstock.cli.outputs import Outputs
 from cutstock.cli.printing import notes_unless, print_rendered, print_result
 from cutstock.cli.progress import live_progress
+from cutstock.cli.startup import loading
 from cutstock.errors import InputError, NoPlanError
 from cutstock.model.plan import Plan
 from cutstock.model.relaxation import Relaxation
@@ -62,6 +65,7 @@ def solve(
     ] = False,
     research: ResearchOptions,
     trace: TraceFile = None,
+    kept: LabOptions,
 ) -> None:
     """Turn an order into a checked cutting plan."""
     note = notes_unless(quiet)
@@ -70,6 +74,7 @@ def solve(
         outputs.add(path, reports.PLAN_FORMATS, reports.write)
     outputs.add(offcuts, [".csv"], reports.write_offcuts)
     outputs.add(trace, TRACE_EXTENSIONS, lambda plan, path: write_trace(plan.trace, path))
+    kept.add_to(outputs)
     if save_job is not None:
         outputs.reserve(save_job, [".json"])
 
@@ -84,7 +89,7 @@ def solve(
         note(f"Wrote {save_job}")
 
     with _solver_keywords(solving, research, quiet) as keywords:
-        plan = cutstock.solve(instance, fewer_setups=fewer_setups, **keywords)
+        plan = kept.run(cutstock.solve, instance, fewer_setups=fewer_setups, **keywords)
 
     def show(all_written: bool) -> None:
         if as_json:
@@ -107,19 +112,21 @@ def relax(
     solving: SolverOptions,
     research: ResearchOptions,
     trace: TraceFile = None,
+    kept: LabOptions,
     write_master: Annotated[str | None, option(RESEARCH, "FILE", "Write the master as .lp or .mps.")] = None,
 ) -> None:
     """Solve the LP relaxation alone, priced to convergence."""
     note = notes_unless(quiet)
     outputs: Outputs[Relaxation] = Outputs(job.inputs(file))
     outputs.add(trace, TRACE_EXTENSIONS, lambda relaxation, path: write_trace(relaxation.trace, path))
+    kept.add_to(outputs)
     with exit_on_interrupt():
         instance = job.read(file, note)
     if write_master is not None:
         _add_masters(outputs, write_master, len(instance.materials))
 
     with _solver_keywords(solving, research, quiet) as keywords:
-        relaxation = cutstock.relax(instance, **keywords)
+        relaxation = kept.run(cutstock.relax, instance, **keywords)
 
     def show(all_written: bool) -> None:
         if as_json:
@@ -144,12 +151,14 @@ def _solver_keywords(
     solving: SolverOptions, research: ResearchOptions, quiet: bool
 ) -> Iterator[dict[str, Any]]:
     """Load the solver, and show its progress while it runs with the keywords given here."""
-    note = notes_unless(quiet)
-    with exit_on_interrupt():
-        keywords = {**solving.keywords(), "settings": research.settings()}
-        cutstock.warm_up(
-            on_compile=lambda: note("Compiling the solver. This happens once and takes some 15 seconds.")
-        )
+    keywords = {**solving.keywords(), "settings": research.settings()}
+
+    def on_compile() -> None:
+        gc.enable()  # unlike loading, compiling makes much garbage
+        notes_unless(quiet)("Compiling the solver. This happens once and takes some 15 seconds.")
+
+    with loading():
+        cutstock.warm_up(on_compile=on_compile)
     try:
         # Whatever a user's oracle prints must not get into the result.
         with redirect_stdout(sys.stderr), live_progress(quiet) as observers:

@@ -1,4 +1,6 @@
+import gc
 import json
+import signal
 import sys
 from pathlib import Path
 
@@ -157,3 +159,12 @@ def test_an_examples_advice_works_in_an_empty_folder(cutstock, folder, monkeypat
 def test_version_and_help(cutstock):
     assert cutstock("--version") == (0, f"cutstock {__version__}\n", "")
     assert "verify" in cutstock("").out
+
+
+def test_compiling_is_announced_and_the_process_is_left_as_it_was(cutstock, monkeypatch):
+    monkeypatch.setattr("cutstock.warmup.warm_up", lambda on_compile: on_compile())
+    handler = signal.getsignal(signal.SIGINT)
+    assert "Compiling" in cutstock(f"solve {CLASSIC}").err
+    assert cutstock("--version").status == 0
+    assert gc.isenabled()
+    assert signal.getsignal(signal.SIGINT) is handler
