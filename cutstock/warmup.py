@@ -17,7 +17,7 @@ from cutstock.integer.local_search import repack
 from cutstock.integer.node_pricing import NodePricer
 from cutstock.model.patterns import Packing, Patterns
 from cutstock.model.problem import Problem
-from kkp_pricing import FPTAS, ExactDP, Knapsack
+from kkp_pricing import FPTAS, BranchAndBound, ExactDP, Knapsack
 
 _lock = threading.Lock()
 _done = threading.Event()
@@ -49,7 +49,8 @@ def _call_every_kernel() -> None:
     knapsack = Knapsack([9.0, 7.0, 6.0, 0.01], [6, 5, 4, 1], 9, 3, [1, 2, 2, 1], max_alternatives=2)
     FPTAS(0.1, early_exit=False)(knapsack)
     ExactDP()(knapsack)
-    ExactDP()(Knapsack([9.0, 7.0, 6.5, 2.0], [6, 5, 3, 2], 9, 2, exact=True))  # takes the sparse DP
+    for oracle in (ExactDP(), BranchAndBound()):  # an exact count takes the paths of hard pricing problems
+        oracle(Knapsack([9.0, 7.0, 6.5, 2.0], [6, 5, 3, 2], 9, 2, exact=True))
 
     problem = Problem(*(np.array(values) for values in ([5, 3], [1, 3], [8], [3], [1], [9], [0])))
     run = Run([], Settings(), math.inf)

@@ -40,6 +40,10 @@ class DualBound:
         """The bound in whole bars, and a mix that has it. If the search is too long, `rounded` and a good mix."""
         return _Cover(self).search()
 
+    def spare(self, budget: int) -> int:
+        """The most value that the bars of a plan within this budget can leave unused, all together."""
+        return _Cover(self).spare(budget)
+
 
 def whole_duals(problem: Problem, duals: Floats) -> tuple[Ints, float]:
     """The duals scaled as far as keeps all pattern values exact, and rounded down; and the scale."""
@@ -84,6 +88,15 @@ class _Cover:
         for (stock, *_), bars in zip(self._kinds, self._best_bars, strict=False):
             mix[stock] += bars
         return (self._best if self._nodes > 0 else self.rounded()), mix
+
+    def spare(self, budget: int) -> int:
+        budget, bought = budget - self._base, 0
+        budget -= budget % self._problem.cost_step
+        for _, cost, value, bars in self._kinds:
+            if cost * bars > budget:
+                return bought + value * max(budget, 0) // max(cost, 1) - self._need
+            budget, bought = budget - cost * bars, bought + value * bars
+        return bought - self._need
 
     def _completion(self, first: int, need: int) -> tuple[int, int]:
         """The fractional cost of covering `need` from kind `first` on, as a ratio; over zero if impossible."""

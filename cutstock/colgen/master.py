@@ -46,6 +46,11 @@ class MasterSolution:
     cut_duals: Floats
     thresholds: Floats
 
+    @property
+    def whole(self) -> bool:
+        """Whether every amount is a whole number."""
+        return bool((np.abs(self.amounts - self.amounts.round()) <= ZERO).all())
+
 
 def cut_coefficients(patterns: Patterns, cuts: Ints) -> Ints:
     """For each pattern and each cut (three items): half its pieces of those items, rounded down."""
@@ -210,6 +215,7 @@ class Master:
         if len(self.columns) > most:
             capped = (self._ceilings > 0) & (self._ceilings < math.inf)
             staleness = np.where(self._permanent() | capped, 0.0, np.abs(self._reduced))
+            staleness[self._ceilings == 0] *= 100
             kept = staleness <= max(np.partition(staleness, most * 2 // 3)[most * 2 // 3], ZERO)
             if np.count_nonzero(~kept) > most // 10:
                 self._keep(kept)

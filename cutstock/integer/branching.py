@@ -14,38 +14,79 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from cutstock.colgen.master import ZERO, MasterSolution
-from cutstock.model.patterns import Flags, Floats, Ints, Packing, Patterns
+from cutstock.model.patterns import Floats, Ints, Packing, Patterns
 from cutstock.model.problem import Problem
 
-BR = 0
+_RECENCY = 1.05
+_CREDIT = 10.0
+_POW = 1
 
-Pair = tuple[int, int, int]
-"""An anchor, another item, and a number of that item's pieces on the anchor's bar."""
+
+def _no_rules() -> Ints:
+    return np.zeros((0, 3), np.int64)
 
 
 @dataclass(frozen=True)
 class Node:
-    """`fixed` is cut, and `problem` is left, under the branching rules. No plan of it costs less than `bound`."""
+    """`fixed` is cut, and `problem` is left. No plan of it that beats the best so far costs less than `bound`.
+
+    A row of `at_least` or `at_most` holds an anchor, another item, and a number of that item's pieces on the
+    anchor's bar. `caps` holds patterns with the most times that each is cut. Where there is a `pool`, only
+    its patterns and the capped ones are cut. `pair` names the two items of the last rule.
+    """
 
     problem: Problem
     bound: float
     fixed: Packing = field(default_factory=Packing.empty)
-    at_least: tuple[Pair, ...] = ()
-    at_most: tuple[Pair, ...] = ()
-    caps: Packing = field(default_factory=Packing.empty)  # patterns, with the most times that each is cut
+    at_least: Ints = field(default_factory=_no_rules)
+    at_most: Ints = field(default_factory=_no_rules)
+    caps: Packing = field(default_factory=Packing.empty)
+    pool: Patterns | None = None
+    pair: tuple[int, int] | None = None
     depth: int = 0
 
 
-def split(node: Node, solution: MasterSolution) -> list[Node]:
-    """The two children, the more promising last. None if the solution is whole."""
-    node = replace(node, depth=node.depth + 1)
-    fractions = np.abs(solution.amounts - np.round(solution.amounts))
-    if not (fractions > ZERO).any():
-        return []
-    return _on_stock(node, solution) or _on_anchor(node, solution) or _on_pattern(node, solution)
+class Brancher:
+    """Splits nodes. It prefers pairs whose rules have lately closed a node, since those decide something."""
+
+    def __init__(self) -> None:
+        self._credit: dict[tuple[int, int], float] = {}
+        self._reward = 1.0
+
+    def note_closed(self, node: Node) -> None:
+        """Credit the rule that made this node."""
+        if node.pair is not None:
+            self._credit[node.pair] = self._credit.get(node.pair, 0.0) + self._reward
+            self._reward *= _RECENCY
+            if self._reward > 1e100:
+                self._credit = {pair: credit / self._reward for pair, credit in self._credit.items()}
+                self._reward = 1.0
+
+    def split(self, node: Node, solution: MasterSolution) -> list[Node]:
+        """The children, the more promising last. None if the solution is whole."""
+        if solution.whole:
+            return []
+        node = replace(node, depth=node.depth + 1, pair=None)
+        return on_stock(node, solution) or self._on_anchor(node, solution) or _on_pattern(node, solution)
+
+    def _on_anchor(self, node: Node, solution: MasterSolution) -> list[Node]:
+        problem = node.problem
+        anchors, others, counts, shares = _undecided_pairs(problem, solution)
+        if not len(anchors):
+            return []
+        pairs = list(
+            zip(np.minimum(anchors, others).tolist(), np.maximum(anchors, others).tolist(), strict=True)
+        )
+        credit = np.array([self._credit.get(pair, 0.0) for pair in pairs]) / self._reward
+        length = (problem.widths[anchors] + problem.widths[others]) / problem.capacities.max()
+        best = int(np.argmax(np.minimum(shares, 1 - shares) ** _POW * (length + _CREDIT * credit)))
+        rule, node = np.array([anchors[best], others[best], counts[best]]), replace(node, pair=pairs[best])
+        apart = replace(node, at_most=np.vstack([node.at_most, rule - [0, 0, 1]]))
+        return [apart, replace(node, at_least=np.vstack([node.at_least, rule]))]
 
 
-def _on_stock(node: Node, solution: MasterSolution) -> list[Node]:
+def on_stock(node: Node, solution: MasterSolution) -> list[Node]:
+    """The children by the number of bars of one stock, if there is a choice and the LP splits a bar."""
     problem = node.problem
     if problem.stocks == 1:
         return []
@@ -61,49 +102,29 @@ def _on_stock(node: Node, solution: MasterSolution) -> list[Node]:
     return [fewer, more] if bars[stock] % 1 > 0.5 else [more, fewer]
 
 
-def _on_anchor(node: Node, solution: MasterSolution) -> list[Node]:
-    problem, patterns = node.problem, solution.patterns
-    anchor_entries = np.flatnonzero(problem.demand[patterns.item] == 1)
-    if not len(anchor_entries):
-        return []
-    # One row for each anchor and each other entry of a pattern that it is in.
-    hosts = patterns[patterns.owner[anchor_entries]]
-    anchor = patterns.item[anchor_entries][hosts.owner]
-    amount = solution.amounts[patterns.owner[anchor_entries]][hosts.owner]
+def _undecided_pairs(problem: Problem, solution: MasterSolution) -> tuple[Ints, Ints, Ints, Floats]:
+    """Anchors, items, and the most pieces of the item on the anchor's bars, which only a share of them have."""
+    patterns = solution.patterns
+    entries = np.flatnonzero(problem.demand[patterns.item] == 1)
+    hosts = patterns[patterns.owner[entries]]  # for each anchor, the patterns that it is in
+    anchor, amount = (
+        patterns.item[entries][hosts.owner],
+        solution.amounts[patterns.owner[entries]][hosts.owner],
+    )
     pairs, pair = np.unique(anchor * problem.items + hosts.item, return_inverse=True)
     anchors, others = np.divmod(pairs, problem.items)
     most = np.zeros(len(pairs), np.int64)
     np.maximum.at(most, pair, hosts.count)
     covered = np.bincount(patterns.item, solution.amounts[patterns.owner], problem.items)
-    share = np.bincount(pair, amount * (hosts.count == most[pair])) / covered[anchors]
-    undecided = share < 1 - 1e-9
-    if not undecided.any():
-        return []
-    best = int(np.argmax(np.where(undecided, _appeal(problem, anchors, others, share), -1.0)))
-    first, second, count = int(anchors[best]), int(others[best]), int(most[best])
-    apart = replace(node, at_most=(*node.at_most, (first, second, count - 1)))
-    return [apart, replace(node, at_least=(*node.at_least, (first, second, count)))]
-
-
-def _appeal(problem: Problem, anchors: Ints, others: Ints, share: Floats) -> Floats:
-    """Long pieces decide the most, and a pair that the LP nearly wants is likely right."""
-    length = (problem.widths[anchors] + problem.widths[others]) / problem.capacities.max()
-    if BR == 1:
-        return length
-    if BR == 2:
-        return share + 0.01 * length
-    if BR == 3:
-        return length * np.minimum(share, 1 - share)
-    if BR == 4:
-        return np.minimum(problem.widths[anchors], problem.widths[others]) * share
-    appeal: Floats = length * share
-    return appeal
+    shares = np.bincount(pair, amount * (hosts.count == most[pair]), len(pairs)) / covered[anchors]
+    undecided = shares < 1 - 1e-9
+    return anchors[undecided], others[undecided], most[undecided], shares[undecided]
 
 
 def _on_pattern(node: Node, solution: MasterSolution) -> list[Node]:
     index = int(np.argmax(solution.amounts - np.floor(solution.amounts + ZERO)))
     pattern, below = solution.patterns[np.array([index])], math.floor(solution.amounts[index])
-    same = _equal_to(node.caps.patterns, pattern)
+    same = pattern.find(node.caps.patterns) >= 0
     less = replace(node, caps=node.caps[~same] + Packing(pattern, np.array([below])))
     cut = Packing(pattern, np.array([below + 1]))
     caps = Packing(node.caps.patterns, node.caps.times - same * (below + 1))
@@ -111,8 +132,3 @@ def _on_pattern(node: Node, solution: MasterSolution) -> list[Node]:
     if overcut or below >= node.problem.supply[pattern.stock[0]] or (caps.times < 0).any():
         return [less]
     return [less, replace(node, problem=node.problem.after(cut), fixed=node.fixed + cut, caps=caps)]
-
-
-def _equal_to(patterns: Patterns, one: Patterns) -> Flags:
-    (key,) = one.keys()
-    return np.array([other == key for other in patterns.keys()], np.bool_)

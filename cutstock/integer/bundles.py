@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cutstock.integer.branching import Node
-from cutstock.model.patterns import Floats, Ints, Patterns
+from cutstock.model.patterns import Flags, Floats, Ints, Patterns
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Bundles:
     def of(cls, node: Node) -> "Bundles":
         """Join up a node's `at_least` rules. Anchors that must share a bar follow the first of them."""
         demand = node.problem.demand
-        rules = [rule for rule in node.at_least if demand[rule[0]]]
+        rules = node.at_least[demand[node.at_least[:, 0]] > 0].tolist()
         leader: dict[int, int] = {}
 
         def first(item: int) -> int:
@@ -54,34 +54,37 @@ class Bundles:
 
     def unfolded(self, rows: Ints) -> Ints:
         """Rows of counts of bundles, as counts of items."""
-        return self._shifted(rows, self.anchor, self.tied, 1)
+        return _shifted(rows, self.anchor, self.tied, self.count)
 
     def folded(self, rows: Ints) -> Ints:
-        """Rows of counts of items, as counts of bundles. A pattern that breaks a bundle gets a negative count."""
-        return self._shifted(rows, self.anchor, self.tied, -1)
+        """Rows of counts of items, as counts of bundles. A broken bundle shows as a count out of range."""
+        return _shifted(rows, self.anchor, self.tied, -self.count)
+
+    def allows(self, node: Node, patterns: Patterns) -> Flags:
+        """Which patterns keep to the node's demand and rules."""
+        apart = node.at_most.T
+        items = np.unique(np.concatenate([self.anchor, self.tied, apart[0], apart[1]]))
+        counts, place = patterns.counts_of(items), items.searchsorted
+        folded = _shifted(counts, place(self.anchor), place(self.tied), -self.count)
+        broken = ((folded < 0) | (folded > self.copies[items])).any(axis=1)
+        broken |= ((counts[:, place(apart[0])] > 0) & (counts[:, place(apart[1])] > apart[2])).any(axis=1)
+        allowed: Flags = ~broken & patterns.within(node.problem.demand)
+        return allowed
 
     def ceilings(self, node: Node, patterns: Patterns) -> Floats:
-        """How often the node's rules let each pattern be cut."""
-        apart = np.array(node.at_most, np.int64).reshape(-1, 3)
-        items = np.unique(np.concatenate([self.anchor, self.tied, apart[:, 0], apart[:, 1]]))
-        counts = patterns.counts_of(items)
-        anchor, tied, first, second = (
-            np.searchsorted(items, some) for some in (self.anchor, self.tied, apart[:, 0], apart[:, 1])
-        )
-        folded = self._shifted(counts, anchor, tied, -1)
-        broken = ((folded < 0) | (folded > self.copies[items])).any(axis=1)
-        broken |= ((counts[:, first] > 0) & (counts[:, second] > apart[:, 2])).any(axis=1)
-        ceilings = np.full(len(patterns), math.inf)
+        """How often the node lets each pattern be cut."""
+        listed = True if node.pool is None else node.pool.find(patterns) >= 0
+        ceilings = np.where(listed, np.full(len(patterns), math.inf), 0.0)
         if len(node.caps):
-            caps = dict(zip(node.caps.patterns.keys(), node.caps.times.tolist(), strict=True))
-            for index, key in enumerate(patterns.keys()):
-                if key in caps:
-                    ceilings[index], caps[key] = caps[key], 0  # a second column of the same pattern gets none
-        ceilings[broken] = 0.0
-        return ceilings
+            cap = node.caps.patterns.find(patterns)
+            ceilings[cap >= 0] = 0.0
+            caps, first_column = np.unique(cap, return_index=True)  # a pattern may have two columns
+            ceilings[first_column[caps >= 0]] = node.caps.times[caps[caps >= 0]]
+        return np.where(self.allows(node, patterns), ceilings, 0.0)
 
-    def _shifted(self, rows: Ints, anchor: Ints, tied: Ints, sign: int) -> Ints:
-        shifted = rows.T.copy()
-        for source, target, count in zip(anchor.tolist(), tied.tolist(), self.count.tolist(), strict=True):
-            shifted[target] += sign * count * shifted[source]
-        return shifted.T
+
+def _shifted(rows: Ints, sources: Ints, targets: Ints, factors: Ints) -> Ints:
+    shifted = rows.copy(order="F")
+    for source, target, factor in zip(sources.tolist(), targets.tolist(), factors.tolist(), strict=True):
+        shifted[:, target] += factor * rows[:, source]
+    return shifted

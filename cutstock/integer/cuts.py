@@ -3,40 +3,53 @@
 import numpy as np
 
 from cutstock.colgen.master import ZERO, MasterSolution
-from cutstock.model.patterns import Flags, Ints
+from cutstock.model.patterns import Flags, Floats, Ints
 from cutstock.model.problem import Problem
 
 _LEAST_VIOLATION = 0.05
 _MOST_PAIRS = 1_500
+_MOST_SUSPECTS = 10_000
 _MOST_ITEMS = 600
 _CUTS_PER_ITEM = 3
 
 
 def violated_cuts(problem: Problem, solution: MasterSolution, eligible: Flags, most: int) -> Ints:
-    """Up to `most` triples of eligible items whose cut the solution breaks, with few items in common."""
+    """Up to `most` triples of eligible items whose cut the solution breaks, with few items in common.
+
+    Twice a cut's violation is 1, plus the surplus of its lengths, less the bars with an odd number of them.
+    """
     patterns, amounts = solution.patterns, solution.amounts
     fractional = np.abs(amounts - np.round(amounts)) > ZERO
     items = np.unique(patterns.item[fractional[patterns.owner]])
     items = items[eligible[items]][:_MOST_ITEMS]
-    if len(items) < 3:
-        return np.zeros((0, 3), np.int64)
-    counts = patterns.counts_of(items)
-    odd, demand = (counts & 1).astype(float), problem.demand[items]
-    surplus = amounts @ counts - demand
-    together = np.triu((odd.T * amounts) @ odd, 1)
-    pairs = np.argsort(-together, axis=None, kind="stable")[: min(np.count_nonzero(together), _MOST_PAIRS)]
-    first, second = np.divmod(pairs, len(items))
+    counts, demand = patterns.counts_of(items).T, problem.demand[items]
+    odd, surplus = (counts & 1).astype(np.bool_), (counts * amounts).sum(axis=1) - demand
+    triples = _suspects(odd, amounts, surplus, demand % 2 == 1)
+    odd_bars = np.einsum("tp,p->t", np.bitwise_xor.reduce(odd[triples], axis=1), amounts)
+    violation = ((1 + surplus[triples].sum(axis=1) - odd_bars) / 2).round(6)
+    worst_first = np.argsort(-violation, kind="stable")[: np.count_nonzero(violation > _LEAST_VIOLATION)]
+    return items[_varied(np.sort(triples[worst_first], axis=1), len(items), most)]
 
-    # Twice the violation: 1, plus the surplus, less the bars with an odd number of the three lengths.
-    odd_in_pair = np.abs(odd[:, first] - odd[:, second]).T * amounts
-    odd_bars = odd_in_pair.sum(axis=1)[:, None] + amounts @ odd - 2 * odd_in_pair @ odd
-    violation = (1 + (surplus[first] + surplus[second])[:, None] + surplus - odd_bars) / 2
-    violation[((demand[first] + demand[second])[:, None] + demand) % 2 == 0] = 0
-    violation[np.arange(len(pairs)), first] = violation[np.arange(len(pairs)), second] = 0
-    pair, third = np.nonzero(violation > _LEAST_VIOLATION)
-    order = np.argsort(-violation[pair, third].round(6), kind="stable")[: 50 * most]
-    triples = np.sort(np.column_stack([first[pair], second[pair], third])[order], axis=1)
-    return items[_varied(triples, len(items), most)]
+
+def _suspects(odd: Flags, amounts: Floats, surplus: Floats, odd_demand: Flags) -> Ints:
+    """The triples that are violated if no bar has an odd number of each of the three."""
+    item, pattern = np.nonzero(odd)
+    together = np.zeros((len(odd), len(odd)))
+    if len(item):
+        weighted = odd.T[pattern] * amounts[pattern, None]
+        present, starts = np.unique(item, return_index=True)
+        together[present] = np.add.reduceat(weighted, starts)
+    alone = together.diagonal() - surplus
+    np.fill_diagonal(together, -np.inf)
+    first, second = np.nonzero(np.triu(together > ZERO))
+    closest = np.argsort(-together[first, second], kind="stable")[:_MOST_PAIRS]
+    first, second = first[closest], second[closest]
+    third_part = together - alone / 2
+    estimate = together[first] + third_part[second]
+    estimate += (0.5 + together[first, second] - (alone[first] + alone[second]) / 2)[:, None]
+    pair, third = np.divmod(np.flatnonzero(estimate > _LEAST_VIOLATION), max(len(odd), 1))
+    triples = np.column_stack([first[pair], second[pair], third])
+    return triples[np.bitwise_xor.reduce(odd_demand[triples], axis=1)][:_MOST_SUSPECTS]
 
 
 def _varied(triples: Ints, items: int, most: int) -> Ints:

@@ -93,6 +93,29 @@ class Patterns:
             dense[self.owner[wanted], column[wanted]] = self.count[wanted]
         return dense
 
+    def find(self, others: "Patterns") -> Ints:
+        """For each of the others, the place of an equal pattern among these, or −1."""
+        if not len(self):
+            return np.full(len(others), -1)
+        order = np.argsort(self._hashes)
+        places: Ints = order[np.minimum(self._hashes[order].searchsorted(others._hashes), len(self) - 1)]
+        # Equal hashes all but settle it, and proofs rest on the answer, so the entries are compared too.
+        alike = np.flatnonzero(
+            (self._hashes[places] == others._hashes) & (self.sizes[places] == others.sizes)
+        )
+        mine, theirs = self[places[alike]], others[alike]
+        equal = np.zeros(len(others), np.bool_)
+        equal[alike] = mine.stock == theirs.stock
+        equal[alike[mine.owner[(mine.item != theirs.item) | (mine.count != theirs.count)]]] = False
+        return np.where(equal, places, -1)
+
+    @cached_property
+    def _hashes(self) -> Ints:
+        mixed = (self.item * 0x2545F4914F6CDD1D + self.count) * 0x1E3779B97F4A7C15  # overflow is intended
+        hashes = self.stock.copy()
+        np.add.at(hashes, self.owner, (mixed ^ (mixed >> 29)) * 0x3F58476D1CE4E5B9)
+        return hashes
+
     def keys(self) -> list[tuple[int, ...]]:
         """A hashable value for each pattern, equal for equal patterns."""
         flat = np.column_stack([self.item, self.count]).ravel().tolist()
