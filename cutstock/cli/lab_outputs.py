@@ -1,0 +1,59 @@
+"""`--plot` and `--record`, which bring the laboratory to other commands."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Annotated, Any, TypeVar
+
+from cutstock import lab
+from cutstock.cli.options import RESEARCH, option
+from cutstock.cli.outputs import Outputs
+from cutstock.lab.figures import PICTURE_EXTENSIONS, require_matplotlib
+from cutstock.model.plan import Plan
+from cutstock.model.relaxation import Relaxation
+
+Drawn = TypeVar("Drawn")
+Outcome = TypeVar("Outcome", Plan, Relaxation)
+
+
+def add_plot(outputs: Outputs[Drawn], path: str | None, draw: Callable[[Drawn, str], Any]) -> None:
+    """Reserve `path`, if one was given, and make sure now that it can be drawn."""
+    if path is not None:
+        outputs.add(path, PICTURE_EXTENSIONS, draw)
+        require_matplotlib()
+
+
+@dataclass(frozen=True)
+class LabOptions:
+    """What `solve` and `relax` can keep of a run."""
+
+    plot: Annotated[str | None, option(RESEARCH, "FILE", "Plot the convergence as .png, .svg or .pdf.")] = (
+        None
+    )
+    record: Annotated[
+        str | None, option(RESEARCH, "FILE", "Write the pricing problems as .json, for replay.")
+    ] = None
+
+    @cached_property
+    def _recorder(self) -> "lab.Recorder":
+        return lab.Recorder()
+
+    def add_to(self, outputs: Outputs[Outcome]) -> None:
+        """Reserve the files."""
+        add_plot(outputs, self.plot, lambda outcome, path: lab.plot_convergence(outcome.trace, path))
+        outputs.add(
+            self.record, [".json"], lambda _, path: lab.write_knapsacks(self._recorder.knapsacks, path)
+        )
+
+    def run(
+        self, front_door: Callable[..., Outcome], *arguments: Any, oracle: str, **keywords: Any
+    ) -> Outcome:
+        """Call `solve` or `relax`. If there is a recorder it goes first, and stays out of the statistics."""
+        if self.record is None:
+            return front_door(*arguments, oracle=oracle, **keywords)
+        chain = [self._recorder, *map(str.strip, oracle.split(","))]
+        outcome = front_door(*arguments, oracle=chain, **keywords)
+        columns, audit = dict(outcome.statistics.columns), dict(outcome.statistics.audit)
+        columns.pop(self._recorder.name, None)
+        audit.pop(self._recorder.name, None)
+        return replace(outcome, statistics=replace(outcome.statistics, columns=columns, audit=audit))
