@@ -8,6 +8,8 @@ import typer
 
 from cutstock.cli.examples import example
 from cutstock.cli.exits import BAD_USAGE, status_of
+from cutstock.cli.lab import generate, oracles
+from cutstock.cli.lab_races import bench, compare, replay
 from cutstock.cli.printing import flush_or_drop_result, note, print_result
 from cutstock.cli.solving import relax, solve
 from cutstock.cli.verifying import verify
@@ -17,6 +19,8 @@ from cutstock.version import __version__
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["--help", "-h"]})
 for _command in (solve, relax, verify, example):
     app.command()(_command)
+for _command in (oracles, compare, bench, replay, generate):
+    app.command(rich_help_panel="Research")(_command)
 
 
 def _print_version(asked: bool) -> None:

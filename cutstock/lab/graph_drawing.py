@@ -57,7 +57,7 @@ def _draw_arcs(axes: "Axes", graph: Any, places: Places) -> None:
 
 
 def _label_flow(axes: "Axes", graph: Any, places: Places) -> bool:
-    """Label the arcs with flow, unless they are too many. Neighbours get their labels at different heights."""
+    """Label the arcs with flow, unless they are too many. Neighbours' labels differ in height."""
     arcs = [(tail, head) for tail, head, flow in graph.edges(data="flow") if flow and head[0] != STOCK]
     if not 0 < len(arcs) <= _MOST_LABELS:
         return False

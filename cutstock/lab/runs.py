@@ -73,6 +73,7 @@ class Job:
         entrant, rules = self.entrant, self.rules
         front_door = cutstock.solve if rules.task == "solve" else cutstock.relax
         try:
+            _prime_solver()
             entrant.prime()
             outcome = front_door(
                 self.instance,
@@ -126,6 +127,12 @@ def jobs_for(name: str, instance: Instance, entrants: list[Entrant], rules: Rule
         Job(instance, entrant, rules, Result(oracle=entrant.name, epsilon=entrant.epsilon, **asked))
         for entrant in entrants
     ]
+
+
+@cache
+def _prime_solver() -> None:
+    """A process's first LP is slower than the later ones, which would count against the first entrant."""
+    cutstock.relax(Instance({5: 1, 3: 3}, 8))
 
 
 @cache
