@@ -48,11 +48,12 @@ def start_run(
     settings = settings or Settings()
     stages, solver = stages_of(oracle, epsilon, settings.epsilons), find_solver(solver)
     seed = to_count(seed, "seed")
+    observers = list(observers) if isinstance(observers, Iterable) else [observers]
+    if not all(map(callable, observers)):
+        raise InputError("every observer must be callable")
     warm_up()
     seconds = math.inf if time_limit is None else float(time_limit)
-    return Run(
-        stages, settings, seconds, solver, seed, [observers] if callable(observers) else list(observers)
-    )
+    return Run(stages, settings, seconds, solver, seed, observers)
 
 
 def first_standing(part: Part) -> Standing:
@@ -96,10 +97,11 @@ def too_little_stock(part: Part) -> InfeasibleError:
         f"{rest.demand[item]} x {show(part.rows[item][0].length)}" for item in np.flatnonzero(rest.demand)
     ]
     more = f" and {len(uncut) - _MOST_NAMED} more lengths" if len(uncut) > _MOST_NAMED else ""
+    named = ", ".join(uncut[:_MOST_NAMED]) + more
     supply = np.zeros_like(problem.supply)
     supply[-1] = UNLIMITED
     bars = first_fit(replace(rest, supply=supply)).times.sum()
     return InfeasibleError(
-        f"there is too little stock{part.of_material}: filling it leaves {', '.join(uncut[:_MOST_NAMED])}{more} "
-        f"uncut; {bars} more of length {show(part.stock[-1].length)} would be enough"
+        f"there is too little stock{part.of_material}: filling it leaves {named} uncut; "
+        f"{bars} more of length {show(part.stock[-1].length)} would be enough"
     )

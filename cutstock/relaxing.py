@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from cutstock.colgen.loop import Step
 from cutstock.colgen.oracles import OracleLike
 from cutstock.colgen.root import Root
 from cutstock.colgen.run import Run
@@ -35,7 +36,7 @@ def relax(
     settings: Settings | None = None,
     observers: Iterable[Observer] | Observer = (),
 ) -> Relaxation:
-    """Solve the LP over all patterns that hold no more of a length than is ordered. The options are `solve`'s."""
+    """Solve the LP over all patterns that hold no more of a length than is ordered. See `solve`."""
     run = start_run(instance, oracle, epsilon, solver, time_limit, seed, settings, observers)
     relaxers = [_Relaxer(part, run) for part in split(instance)]
     stopped = until_stopped(lambda: take_turns([relaxer.steps() for relaxer in relaxers]))
@@ -61,6 +62,7 @@ class _Relaxer:
         self.part, self._run = part, run
         self.standing: Standing = first_standing(part)
         self.root: Root | None = None
+        self._last: Step | None = None
 
     def steps(self) -> Iterator[None]:
         standing, run = self.standing, self._run
@@ -68,20 +70,21 @@ class _Relaxer:
         if run.settings.start == "heuristic":
             columns += Repairer(standing, run).from_scratch(_STARTING_WORK)
         self.root = Root(standing, run, columns)
-        for _ in self.root.steps():
+        for step in self.root.steps():
+            self._last = step
             if standing.bound == math.inf:
                 raise too_little_stock(self.part)
             yield
 
     def outcome(self) -> str:
-        last = self.root and self.root.last
+        last = self._last
         if last is None or len(last.offer.patterns):
             return "stopping_rule"
         return "converged" if last.converged and not last.solution.short else "exhausted"
 
     def solution(self) -> tuple[float, list[FractionalPattern]]:
         """The master's last solution or, if it has none that cuts every piece, the greedy plan."""
-        last, plan = self.root and self.root.last, self.standing.packing
+        last, plan = self._last, self.standing.packing
         if last is not None and not last.solution.short:
             return self._described(last.solution.patterns, last.solution.amounts)
         if plan is None:
@@ -89,9 +92,9 @@ class _Relaxer:
         return self._described(plan.patterns, plan.times.astype(float))
 
     def duals(self) -> dict[Fraction, float]:
-        if self.root is None or self.root.last is None:
+        if self._last is None:
             return {}
-        duals = self.root.last.solution.duals * self.part.problem.cost_unit * self.standing.worth
+        duals = self._last.solution.duals * self.part.problem.cost_unit * self.standing.worth
         return dict(zip(self.part.lengths, duals.tolist(), strict=True))
 
     def _described(self, patterns: Patterns, amounts: Floats) -> tuple[float, list[FractionalPattern]]:

@@ -36,6 +36,11 @@ class Part:
         return [rows[0].length for rows in self.rows]
 
     @property
+    def overruns(self) -> list[int]:
+        """How many more of each item may be cut than must be."""
+        return [sum(row.most - row.quantity for row in rows) for rows in self.rows]
+
+    @property
     def of_material(self) -> str:
         """The material's name, for the middle of a message."""
         return _of(self.material)

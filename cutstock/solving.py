@@ -12,6 +12,9 @@ from cutstock.colgen.run import Run
 from cutstock.colgen.settings import Settings
 from cutstock.colgen.standing import Standing
 from cutstock.errors import CutstockError, NoPlanError
+from cutstock.finishing.finisher import Finisher
+from cutstock.finishing.knives import in_cutting_order
+from cutstock.finishing.overruns import with_overruns
 from cutstock.integer.optimise import optimise
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Certificate, Pattern, Plan
@@ -47,14 +50,23 @@ def solve(
     tasks = [_until_settled(part, standing, run) for part, standing in zip(parts, standings, strict=True)]
     stopped = until_stopped(lambda: take_turns(tasks))
 
-    patterns: list[Pattern] = []
+    finishers = []
     for part, standing in zip(parts, standings, strict=True):
         if standing.packing is None:
             raise NoPlanError(
-                f"the run ended ({(stopped or 'exhausted').replace('_', ' ')}) before it found a way to cut the "
-                f"pieces{part.of_material} from the stock given, or proved that there is none"
+                f"the run ended ({(stopped or 'exhausted').replace('_', ' ')}) before it found a way "
+                f"to cut the pieces{part.of_material} from the stock given, or proved that there is none"
             )
-        patterns += labelled_patterns(part, standing.packing.merged().groups())
+        finishers.append(Finisher(standing, standing.packing, run))
+    if stopped != "interrupted":
+        offcuts = instance.min_offcut is not None
+        tasks = [finisher.steps(fewer_setups and not stopped, offcuts) for finisher in finishers]
+        until_stopped(lambda: take_turns(tasks))
+
+    patterns: list[Pattern] = []
+    for part, finisher in zip(parts, finishers, strict=True):
+        groups = with_overruns(part.problem, finisher.packing, part.overruns, run.deadline)
+        patterns += labelled_patterns(part, in_cutting_order(groups))
     certificates = tuple(map(_certificate, parts, standings))
     plan = Plan(
         patterns=tuple(patterns),

@@ -10,6 +10,7 @@ from numba.core import event
 from cutstock.colgen.master import Master, MasterSolution
 from cutstock.colgen.run import Run
 from cutstock.colgen.settings import Settings
+from cutstock.finishing.setups import Recutter
 from cutstock.integer.branching import Node
 from cutstock.integer.bundles import Bundles
 from cutstock.integer.greedy import first_fit
@@ -37,7 +38,7 @@ class _FirstCompilation(event.Listener):  # type: ignore[misc]
 
 
 def warm_up(on_compile: Callable[[], object] | None = None) -> None:
-    """Make the kernels ready. `on_compile` is called first if they must be compiled, which takes some seconds."""
+    """Make the kernels ready. If they must be compiled, which takes a while, call `on_compile` first."""
     with _lock:
         if not _done.is_set():
             with event.install_listener("numba:compile", _FirstCompilation(on_compile)):
@@ -55,6 +56,7 @@ def _call_every_kernel() -> None:
     problem = Problem(*(np.array(values) for values in ([5, 3], [1, 3], [8], [3], [1], [9], [0])))
     run = Run([], Settings(), math.inf)
     repack(problem, np.array([2]), Packing.empty(), 100, run, 0)
+    Recutter(problem, first_fit(problem), 0).gather_waste(100)
     master, node = Master(problem, run, first_fit(problem).patterns), Node(problem, 0)
     duals = np.array([0.7, 0.4])
     solution = MasterSolution(2.0, Patterns.blank(), np.zeros(0), False, duals, np.zeros(0), np.ones(1))

@@ -15,6 +15,7 @@ from kkp_pricing.knapsack import Floats, Ints
 # Alternatives that all share the same few items help a master LP little more than one of them does.
 _USES_PER_ITEM = 3
 _NODES_PER_ALTERNATIVE = 3_000
+_FEW_ITEMS = 3
 _NARROWEST_LAYERED = 256
 
 
@@ -94,9 +95,9 @@ class Table:
         leaders = np.argsort(-promise, kind="stable")[: np.count_nonzero(promise > threshold)]
         found = np.zeros((min(most, len(leaders)), size), np.int64)
         rows = _harvest(
-            self.best, self.shift, self.profits, self.weights, self.copies.copy(), self.capacity, self.max_items,
-            leaders, float(threshold), _NODES_PER_ALTERNATIVE, np.full(size, _USES_PER_ITEM), found,
-            np.empty((4, size + 1), np.int64), np.empty(size + 1),
+            self.best, self.shift, self.profits, self.weights, self.copies.copy(), self.capacity,
+            self.max_items, leaders, float(threshold), _NODES_PER_ALTERNATIVE, np.full(size, _USES_PER_ITEM),
+            found, np.empty((4, size + 1), np.int64), np.empty(size + 1),
         )  # fmt: skip
         return found[:rows]
 
@@ -155,8 +156,10 @@ def _search(
         nodes -= 1
         item, take, room, free = items[depth], takes[depth] - 1, rooms[depth], slots[depth]
         if take <= 0:
-            hopeless = gained[depth] + best[item, min(free, top_layer), room >> shift] <= floor
-            if item == 0 or hopeless or (depth == 0 and item == leader):
+            rest = best[item, min(free, top_layer), room >> shift]
+            if free > top_layer and item > 0:  # the table does not count: but no item is worth more than this
+                rest = min(rest, free * best[item, 0, weights[item - 1] >> shift])
+            if item == 0 or gained[depth] + rest <= floor or (depth == 0 and item == leader):
                 depth -= 1
                 continue
             item -= 1
@@ -200,10 +203,16 @@ def _harvest(
         if rows == len(found):
             break
         counts = found[rows]
-        value, _ = _search(
-            best, shift, profits, weights, copies, capacity, max_items, leader, threshold, nodes, counts,
-            stack, gained,
-        )  # fmt: skip
+        # Under a coarse table the search can lose itself among light items, so it tries few items first.
+        value, most = threshold, min(_FEW_ITEMS, max_items) if shift > 0 and best.shape[1] == 1 else max_items
+        while True:
+            value, _ = _search(
+                best, shift, profits, weights, copies, capacity, most, leader, threshold, nodes, counts,
+                stack, gained,
+            )  # fmt: skip
+            if value > threshold or most == max_items:
+                break
+            most = most + 1 if most == _FEW_ITEMS else max_items
         if value > threshold:
             rows += 1
             for item in range(leader + 1):

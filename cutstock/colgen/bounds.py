@@ -37,7 +37,7 @@ class DualBound:
         return _Cover(self).rounded()
 
     def cheapest_mix(self) -> tuple[float, Ints | None]:
-        """The bound in whole bars, and a mix that has it. If the search is too long, `rounded` and a good mix."""
+        """The bound in whole bars and a mix that has it or, if that takes long, `rounded` and a good mix."""
         return _Cover(self).search()
 
     def spare(self, budget: int) -> int:
@@ -77,10 +77,12 @@ class _Cover:
         return self._base + Fraction(cost, per) if per else math.inf
 
     def rounded(self) -> float:
-        return self._at_least(0, self._need, self._base)
+        bound = self._at_least(0, self._need, self._base)
+        # No plan needs more than the dearest bar for each piece.
+        return bound if bound <= self._problem.pieces * self._problem.cost_unit else math.inf
 
     def search(self) -> tuple[float, Ints | None]:
-        if len(self._kinds) <= _MOST_MIXED:
+        if len(self._kinds) <= _MOST_MIXED and self.rounded() < math.inf:
             self._branch(self._need, self._base, [], self.rounded())
         if self._best_bars is None:
             return self.rounded(), None
@@ -99,7 +101,7 @@ class _Cover:
         return bought - self._need
 
     def _completion(self, first: int, need: int) -> tuple[int, int]:
-        """The fractional cost of covering `need` from kind `first` on, as a ratio; over zero if impossible."""
+        """The fractional cost of covering `need` from kind `first` on, as a ratio; over 0 if impossible."""
         spent = 0
         for _, cost, value, bars in self._kinds[first:]:
             if need <= value * bars:

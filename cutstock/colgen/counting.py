@@ -12,7 +12,7 @@ _MOST_PARTS = 12
 
 
 def counting_bounds(problem: Problem) -> list[DualBound]:
-    """The bound by length, the bound by pieces and, with one kind of stock, the best dual feasible function."""
+    """The bounds by length, by pieces and, with one kind of stock, by the best dual feasible function."""
     candidates = [
         (problem.widths, problem.capacities.tolist()),
         (np.ones_like(problem.widths), problem.most_pieces.tolist()),

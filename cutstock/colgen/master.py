@@ -116,7 +116,7 @@ class Master:
         np.maximum.at(thresholds, columns.stock[free], worth[free])
         used = solution.values > ZERO
         short = bool((used & ~real).any())
-        used &= real
+        used &= real & (columns.sizes > 0)  # a blank pattern only makes up a least number of bars
         return MasterSolution(
             value, columns[used], solution.values[used], short, duals, cut_duals, thresholds
         )
@@ -178,7 +178,7 @@ class Master:
     def _add_shortage(self) -> None:
         ones = np.ones(self.problem.items, np.int64)
         shortage = Patterns.single(_SHORTAGE * ones, np.arange(len(ones)), ones)
-        self._append("shortage", shortage, self._penalty * ones)
+        self._append("shortage", shortage, np.full(len(ones), self._penalty))
 
     def _append(self, prefix: str, patterns: Patterns, costs: Floats) -> None:
         in_cuts = (

@@ -53,4 +53,6 @@ def _audit(stage: Stage, knapsack: Knapsack, selection: Selection, run: Run) -> 
             f"but a selection is worth {exact.value}"
         )
     value = float(selection.counts @ knapsack.profits)
+    if abs(selection.value - value) > _AUDIT_SLACK * max(abs(value), 1.0):
+        raise OracleError(f"the oracle {stage.name} claims {selection.value} for a selection worth {value}")
     run.ratios[stage.name].append(min(value / exact.value, 1.0) if exact.value > 0 else 1.0)

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from cutstock.colgen.settings import checked_epsilon
 from cutstock.errors import CutstockError, InputError, OracleError
-from kkp_pricing import FPTAS, Oracle
+from kkp_pricing import FPTAS, ExactDP, Oracle
 
 ENTRY_POINT_GROUP = "cutstock.oracles"
 
@@ -72,13 +72,17 @@ def load_oracle(name: str, epsilon: float | None = None) -> Oracle:
 def stages_of(oracle: OracleLike, epsilon: float | None, schedule: Sequence[float]) -> list[Stage]:
     """The chain that `oracle` describes: one oracle, a list, or names joined by commas."""
     epsilon = None if epsilon is None else checked_epsilon(epsilon)
-    if isinstance(oracle, str):
-        oracle = [name.strip() for name in oracle.split(",")]
+    links: list[str | Oracle] = []
+    for given in oracle if isinstance(oracle, Sequence) and not isinstance(oracle, str) else [oracle]:
+        links += [name.strip() for name in given.split(",")] if isinstance(given, str) else [given]
     stages = []
-    for link in oracle if isinstance(oracle, Sequence) else [oracle]:
+    for link in links:
         if not isinstance(link, str):
             name = getattr(link, "name", None) or getattr(link, "__name__", None) or type(link).__name__
-            stages.append(Stage(str(name), _built(link, str(name), epsilon)))
+            built = _built(link, str(name), epsilon)
+            # The exact DP's count of columns stays its own.
+            own_name = name != ExactDP.name or type(built) is ExactDP
+            stages.append(Stage(str(name) if own_name else f"{name} (outside)", built))
         elif link == "fptas" and epsilon is None:
             stages += [Stage(link, FPTAS(step), scheduled=True) for step in schedule]
         else:
@@ -89,7 +93,8 @@ def stages_of(oracle: OracleLike, epsilon: float | None, schedule: Sequence[floa
 
 
 def _built(found: Any, name: str, epsilon: float | None) -> Oracle:
-    if inspect.isclass(found):
+    is_class: bool = inspect.isclass(found)
+    if is_class:
         parameter = inspect.signature(found).parameters.get("epsilon")
         if parameter is not None and epsilon is None and parameter.default is parameter.empty:
             epsilon = _DEFAULT_EPSILON

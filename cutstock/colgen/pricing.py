@@ -13,7 +13,7 @@ from cutstock.colgen.oracles import Stage
 from cutstock.colgen.run import Run, Stop
 from cutstock.model.patterns import Floats, Ints, Patterns
 from cutstock.model.problem import UNLIMITED, Problem, exact_dot
-from kkp_pricing import ExactDP, Knapsack
+from kkp_pricing import FPTAS, ExactDP, Knapsack
 
 _BACKSTOP = Stage("exact", ExactDP(lazy=True))
 
@@ -69,7 +69,7 @@ class ChainPricer:
         value = bound.fractional()
         if self.best_bound < value < math.inf and bound.need > 0:
             self.best_bound = value
-            self._centre = bound.duals * (value / bound.problem.cost_unit / bound.need)
+            self._centre = bound.duals.astype(float) * (value / bound.problem.cost_unit / bound.need)
 
     def __call__(self, problem: Problem, solution: MasterSolution, /) -> Offer:
         """Price one solution of the master."""
@@ -78,6 +78,9 @@ class ChainPricer:
         if weight and self._centre is not None:
             trials.insert(0, weight * self._centre + (1 - weight) * solution.duals)
         for stage in list(self._stages):
+            if stage.scheduled and self._too_dear(stage, problem):
+                self._stages.remove(stage)
+                continue
             for duals in trials:
                 offer = self._price(stage, problem, solution, duals)
                 if len(offer.patterns):
@@ -86,7 +89,24 @@ class ChainPricer:
                 self._stages.remove(stage)
             if len(offer.patterns):
                 break
+        if solution.short and offer.bound is not None and not len(offer.patterns):
+            return self._shortage_proof(problem, solution) or offer
         return offer
+
+    def _shortage_proof(self, problem: Problem, solution: MasterSolution) -> Offer | None:
+        """Pieces that fit plentiful stock are never short. Without them the duals may rule out any plan."""
+        plentiful = problem.capacities[problem.supply >= problem.pieces].max(initial=0)
+        scarce = np.where(problem.widths > plentiful, solution.duals, 0.0)
+        offer = self._price(_BACKSTOP, problem, solution, scarce)
+        return offer if offer.bound is not None and offer.bound.rounded() == math.inf else None
+
+    def _too_dear(self, stage: Stage, problem: Problem) -> bool:
+        """The schedule goes past its first ε only while the FPTAS is cheaper than the exact DP."""
+        first = next(stage for stage in self._run.stages if stage.scheduled)
+        if stage is first or stage is self._stages[-1] or not isinstance(stage.oracle, FPTAS):
+            return False
+        knapsack = self._knapsack(problem, problem.stocks - 1, problem.widths.astype(float), 0.0)
+        return stage.oracle.work(knapsack) > ExactDP().work(knapsack)
 
     def _has_had_its_day(self, stage: Stage, offer: Offer) -> bool:
         """Once the gains are small beside its ε, a scheme sees too few of them."""

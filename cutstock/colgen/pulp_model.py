@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -24,8 +25,7 @@ class Sparse:
     def terms(self, members: list[Any]) -> list[list[tuple[Any, int]]]:
         """For each row or column, its (member, value) pairs."""
         pairs = list(zip(map(members.__getitem__, self.index.tolist()), self.value.tolist(), strict=True))
-        start = self.start.tolist()
-        return [pairs[first:last] for first, last in zip(start, start[1:], strict=False)]
+        return [pairs[first:last] for first, last in pairwise(self.start.tolist())]
 
 
 @dataclass(frozen=True)

@@ -25,14 +25,12 @@ class Root:
         distinct = Packing(columns, np.ones(len(columns), np.int64)).merged().patterns
         self.master = Master(problem, run, distinct)
         self.pricer = ChainPricer(run, standing.proof.duals)
-        self.last: Step | None = None
 
     def steps(self) -> Iterator[Step]:
         """Generate columns to the end, or until a stopping rule holds."""
         standing, settings = self._standing, self._run.settings
         steps = generate_columns(self.master, self.pricer, standing, self._run, "root")
         for number, step in enumerate(steps, start=1):
-            self.last = step
             yield step
             value = step.solution.value * standing.problem.cost_unit
             if (

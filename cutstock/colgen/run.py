@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+
 from cutstock.colgen.oracles import Stage
 from cutstock.colgen.settings import Settings
 from cutstock.model.trace import Audit, Iteration, Observer, Statistics
@@ -54,7 +56,7 @@ class Run:
         """Add a row to the trace and tell the observers, any of which may stop the run."""
         self.trace.append(row)
         wishes = [observer(row) for observer in self.observers]
-        if any(wishes):
+        if any(isinstance(wish, bool | np.bool_) and wish for wish in wishes):
             raise Stop("observer")
 
     def statistics(self) -> Statistics:

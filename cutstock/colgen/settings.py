@@ -26,7 +26,7 @@ class Settings:
 
     start: str = "heuristic"
     columns: int | None = None
-    smoothing: float = 0.5
+    smoothing: float = 0.7
     epsilons: tuple[float, ...] = (0.2, 0.1, 0.05)
     gap: float = 0.0
     max_iterations: int | None = None

@@ -17,9 +17,8 @@ from cutstock.colgen.master import ZERO, MasterSolution
 from cutstock.model.patterns import Floats, Ints, Packing, Patterns
 from cutstock.model.problem import Problem
 
-_RECENCY = 1.05
-_CREDIT = 10.0
-_POW = 1
+_RECENCY = 1.05  # how much more each closed node counts than the one before
+_CREDIT = 10.0  # what the latest counts for, in bar lengths of a pair's own length
 
 
 def _no_rules() -> Ints:
@@ -28,7 +27,7 @@ def _no_rules() -> Ints:
 
 @dataclass(frozen=True)
 class Node:
-    """`fixed` is cut, and `problem` is left. No plan of it that beats the best so far costs less than `bound`.
+    """`fixed` is cut and `problem` is left. Its plans that beat the best so far cost `bound` or more.
 
     A row of `at_least` or `at_most` holds an anchor, another item, and a number of that item's pieces on the
     anchor's bar. `caps` holds patterns with the most times that each is cut. Where there is a `pool`, only
@@ -79,7 +78,7 @@ class Brancher:
         )
         credit = np.array([self._credit.get(pair, 0.0) for pair in pairs]) / self._reward
         length = (problem.widths[anchors] + problem.widths[others]) / problem.capacities.max()
-        best = int(np.argmax(np.minimum(shares, 1 - shares) ** _POW * (length + _CREDIT * credit)))
+        best = int(np.argmax(np.minimum(shares, 1 - shares) * (length + _CREDIT * credit)))
         rule, node = np.array([anchors[best], others[best], counts[best]]), replace(node, pair=pairs[best])
         apart = replace(node, at_most=np.vstack([node.at_most, rule - [0, 0, 1]]))
         return [apart, replace(node, at_least=np.vstack([node.at_least, rule]))]
@@ -103,7 +102,7 @@ def on_stock(node: Node, solution: MasterSolution) -> list[Node]:
 
 
 def _undecided_pairs(problem: Problem, solution: MasterSolution) -> tuple[Ints, Ints, Ints, Floats]:
-    """Anchors, items, and the most pieces of the item on the anchor's bars, which only a share of them have."""
+    """Anchors, items, the most pieces of the item on the anchor's bars, and the share that have them."""
     patterns = solution.patterns
     entries = np.flatnonzero(problem.demand[patterns.item] == 1)
     hosts = patterns[patterns.owner[entries]]  # for each anchor, the patterns that it is in

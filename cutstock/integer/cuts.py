@@ -49,7 +49,8 @@ def _suspects(odd: Flags, amounts: Floats, surplus: Floats, odd_demand: Flags) -
     estimate += (0.5 + together[first, second] - (alone[first] + alone[second]) / 2)[:, None]
     pair, third = np.divmod(np.flatnonzero(estimate > _LEAST_VIOLATION), max(len(odd), 1))
     triples = np.column_stack([first[pair], second[pair], third])
-    return triples[np.bitwise_xor.reduce(odd_demand[triples], axis=1)][:_MOST_SUSPECTS]
+    suspects: Ints = triples[np.bitwise_xor.reduce(odd_demand[triples], axis=1)]
+    return suspects[:_MOST_SUSPECTS]
 
 
 def _varied(triples: Ints, items: int, most: int) -> Ints:

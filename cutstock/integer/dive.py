@@ -4,7 +4,6 @@ When the LP shows that a choice cannot lead to a better plan, the dive takes the
 It departs from the LP's first choice only so often on one path: limited discrepancy search.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -19,10 +18,12 @@ from cutstock.integer.repair import Repairer
 from cutstock.integer.rounding import rounded_down, rounded_up, without_surplus
 from cutstock.model.patterns import Packing
 
-_SLACK_SPENT = 0.2  # of what is left between the LP and a better plan, before a step prices again
-_REPAIR_EVERY = 0.75  # the share of the pieces that is left at the next repair
-_BATCH = 0.05
-_RW = 500000
+_DISCREPANCIES = 1
+_DEAD_ENDS = 6  # after so many, the exact search is the better use of time
+_BATCH = 0.05  # the share of the fractional patterns that one step may fix
+_SLACK_SPENT = 0.2  # the share of the LP's lead on the aim that a step may lose without pricing
+_REPAIR_AT = 0.75  # the share of the pieces that is left at the next repair
+_REPAIR_WORK = 500_000
 
 
 @dataclass(frozen=True)
@@ -35,43 +36,34 @@ class _Choice:
     repair_below: float
 
 
-def dive(
-    master: Master,
-    pricer: Pricer,
-    repairer: Repairer,
-    standing: Standing,
-    run: Run,
-    discrepancies: int,
-    nodes: int,
-) -> Iterator[None]:
-    """Look for a better plan in at most so many nodes, yielding after each."""
-    whole = standing.problem
-    stack = [_Choice(Packing.empty(), -math.inf, discrepancies, whole.pieces * _REPAIR_EVERY)]
-    while stack and nodes > 0 and not standing.settled:
-        nodes -= 1
+def dive(master: Master, pricer: Pricer, repairer: Repairer, standing: Standing, run: Run) -> Iterator[None]:
+    """Look for a better plan, yielding after each node."""
+    whole, dead_ends = standing.problem, 0
+    root_value = standing.proof.duals.fractional() / whole.cost_unit
+    stack = [_Choice(Packing.empty(), root_value, _DISCREPANCIES, whole.pieces * _REPAIR_AT)]
+    while stack and dead_ends < _DEAD_ENDS:
+        yield
         run.nodes += 1
         choice = stack.pop()
-        rest = whole.after(choice.fixed)
+        rest, spent = whole.after(choice.fixed), whole.cost_of(choice.fixed)
         if rest.pieces == 0:
-            standing.offer(choice.fixed.merged())
+            standing.offer(choice.fixed)
+            dead_ends += 1
             continue
         master.restrict(rest)
-        spent = whole.cost_of(choice.fixed)
         solution = _solve(master, pricer, standing, run, spent, choice.value)
-        yield
         if solution is None:
+            dead_ends += 1
             continue
         repair_below = choice.repair_below
         if rest.pieces <= repair_below:
-            repairer.from_lp(choice.fixed, rest, solution, _RW)
-            repair_below = rest.pieces * _REPAIR_EVERY
+            repairer.from_lp(choice.fixed, rest, solution, _REPAIR_WORK)
+            repair_below = rest.pieces * _REPAIR_AT
         value = spent / whole.cost_unit + solution.value
-        for departures, more in reversed(list(enumerate(_choices(master, solution, choice.discrepancies)))):
-            stack.append(
-                _Choice(
-                    choice.fixed + more, value, choice.discrepancies - max(departures - 1, 0), repair_below
-                )
-            )
+        stack += [
+            _Choice(choice.fixed + more, value, choice.discrepancies - departures, repair_below)
+            for departures, more in _choices(master, solution, choice.discrepancies)
+        ][::-1]
 
 
 def _solve(
@@ -81,7 +73,7 @@ def _solve(
     unit, step = standing.problem.cost_unit, standing.problem.cost_step
     ceiling = (standing.cost - step - spent) / unit + ZERO
     aim = min(ceiling, (standing.bound - spent) / unit + ZERO)
-    before = (standing.proof.duals.fractional() / unit if before == -math.inf else before) - spent / unit
+    before -= spent / unit
     enough = min(before + _SLACK_SPENT * max(aim - before, 0.0) + ZERO, ceiling)
     for last in generate_columns(master, pricer, standing, run, "dive", enough):
         if last.offer.bound is not None and spent + last.offer.bound.rounded() >= standing.cost:
@@ -89,18 +81,18 @@ def _solve(
     return last.solution if last.solution.value <= ceiling and not last.solution.short else None
 
 
-def _choices(master: Master, solution: MasterSolution, discrepancies: int) -> Iterator[Packing]:
-    """What to fix next, best first: the whole amounts with a batch of fractions rounded up, then with just one."""
+def _choices(master: Master, solution: MasterSolution, discrepancies: int) -> Iterator[tuple[int, Packing]]:
+    """What to fix next, best first, each with how far it departs from the LP's first choice."""
     whole = rounded_down(master.problem, solution)
     rest = master.problem.after(whole)
     fractions = solution.amounts - np.floor(solution.amounts + ZERO)
     order = np.argsort(-fractions, kind="stable")[: np.count_nonzero(fractions > ZERO)]
     batch = rounded_up(rest, solution, 0.5, int(_BATCH * len(order)))
     if len(batch) > 1:
-        yield whole + batch
+        yield 0, whole + batch
     elif len(whole):
-        yield whole
-    for index in order[: discrepancies + 1]:
+        yield 0, whole
+    for departures, index in enumerate(order[: discrepancies + 1]):
         one = Packing(solution.patterns[np.array([index])], np.ones(1, np.int64))
         if rest.supply[one.patterns.stock[0]] and (cut := without_surplus(one, rest.demand).merged()):
-            yield whole + cut
+            yield departures, whole + cut

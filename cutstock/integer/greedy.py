@@ -54,7 +54,7 @@ def _fill_bar(
     widths: Ints, demand: Ints, skip: Ints, item: int, room: int, slots: int, owed: int, shortest: int,
     entries: Ints, at: int,
 ) -> tuple[int, int]:  # fmt: skip
-    """Write at `at` a pattern led by `item`, with room for `owed` pieces. Returns its end and the room left."""
+    """Write at `at` a pattern led by `item`, with room for `owed` pieces. Returns its end and its waste."""
     first = True
     while slots > 0 and item < len(widths):
         width, kept = widths[item], max(owed - 1, 0) * shortest
@@ -83,12 +83,13 @@ def _first_fit(
     widths: Ints, demand: Ints, capacities: Ints, limits: Ints, costs: Floats, supply: Ints, spread: bool,
     skip: Ints, heads: Ints, entries: Ints,
 ) -> int:  # fmt: skip
-    """Fill `heads` (stock, times, start) and `entries`. Returns the patterns, or −1 if they need more room."""
+    """Fill `heads` (stock, times, start) and `entries`. Returns how many patterns, or −1 on overflow."""
     pieces, length = 0.0, 0.0
     for item in range(len(widths)):
         pieces += demand[item]
         length += demand[item] * float(widths[item])
-    patterns, longest, last = 0, 0, len(widths) - 1
+    # Begun as literals, `longest` and `chosen_owed` would each make Numba compile `_fill_bar` once more.
+    patterns, longest, last = 0, heads[2, 0], len(widths) - 1
     while longest < len(widths):
         if demand[longest] == 0:
             longest += 1
@@ -98,7 +99,7 @@ def _first_fit(
             return -1
         while demand[last] == 0:
             last -= 1
-        chosen, chosen_owed, cheapest, tried = -1, 0, np.inf, 0
+        chosen, chosen_owed, cheapest, tried = -1, at, np.inf, 0
         for stock in range(len(capacities)):
             room = capacities[stock]
             if (
@@ -108,7 +109,7 @@ def _first_fit(
             ):
                 continue
             tried += 1
-            owed = min(limits[stock], int(pieces * room / max(length, 1.0) + 0.5)) if spread else 0
+            owed = min(limits[stock], int(spread * pieces * room / max(length, 1.0) + 0.5))
             _, left = _fill_bar(
                 widths, demand, skip, longest, room, limits[stock], owed, widths[last], entries, at
             )

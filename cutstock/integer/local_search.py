@@ -139,7 +139,7 @@ def _search(
     widths: Ints, slots: Ints, bars: Ints, weights: Floats, toll: float, state: Ints, work: int, given: Ints,
     taken: Ints,
 ) -> bool:  # fmt: skip
-    """Swap until no bar is overfull or the work is spent. An overfull bar counts `toll` on top of its excess."""
+    """Swap until no bar is overfull or the work is spent. An overfull bar counts its excess plus `toll`."""
     size, full, clean = len(slots), 0, 0
     while work > 0 and clean < size:
         full = full + 1 if full + 1 < size else 0

@@ -27,9 +27,12 @@ class Repairer:
         self._attempts = 0
 
     def from_scratch(self, work: int) -> Patterns:
-        """Aim straight at the bound. Returns the patterns that fitted, which are good first columns."""
+        """Aim straight at the bound. Returns the patterns that fitted, which are good first columns.
+
+        An order of more bars than lengths is left to the LP, whose plans have far fewer patterns.
+        """
         standing = self._standing
-        if standing.proof.mix is None or standing.problem.pieces > 6 * _LOOSE_PIECES:
+        if standing.proof.mix is None or standing.proof.mix.sum() > standing.problem.items:
             return Patterns.blank()
         attempt = repack(standing.problem, standing.proof.mix, Packing.empty(), work, self._run, self._seed())
         if attempt.complete:
@@ -39,11 +42,15 @@ class Repairer:
     def from_lp(self, fixed: Packing, problem: Problem, solution: MasterSolution, work: int) -> None:
         """Round a solution of the LP of `problem`, which is what `fixed` leaves to do."""
         whole = rounded_down(problem, solution)
-        start = whole + rounded_up(problem.after(whole), solution, 0.0)
+        fractions = rounded_up(problem.after(whole), solution, 0.0)
+        start = whole + fractions
         unrestricted = self._standing.problem.after(fixed)
         if (ending := greedy_plan(unrestricted.after(start))) is not None:
             self._standing.offer(fixed + start + ending)
-        if work and not self._standing.settled:
+        # Whole bars are left alone at first: that is quicker, and keeps the patterns few.
+        if not self._standing.settled and whole.times.max(initial=0) > 1:
+            self._complete(fixed + whole, fractions, 0, work // 2)
+        if not self._standing.settled:
             self._complete(fixed, start, 0, work)
 
     def descend(self, work: int) -> None:
@@ -58,7 +65,7 @@ class Repairer:
                 failed = aim
 
     def _complete(self, fixed: Packing, start: Packing, aim: int, work: int) -> bool:
-        """Look for a plan that keeps `fixed`, is like `start`, and costs about `aim` or else the least possible."""
+        """Look for a plan that keeps `fixed`, is like `start`, and costs about `aim` or else the least."""
         standing = self._standing
         loose = _loose_times(start)
         fixed += Packing(start.patterns, start.times - loose)
@@ -81,7 +88,7 @@ class Repairer:
 
 
 def _loose_times(start: Packing) -> Ints:
-    """How many bars of each pattern the local search may change: all, or as many of each as keeps it quick."""
+    """How many bars of each pattern the local search may change: all, or as many as keeps it quick."""
     pieces = np.bincount(start.patterns.owner, start.patterns.count, len(start))
     most = min(int(start.times.max(initial=1)), _LOOSE_PIECES)
     while most > 1 and np.minimum(start.times, most) @ pieces > _LOOSE_PIECES:

@@ -14,7 +14,7 @@ def rounded_down(problem: Problem, solution: MasterSolution) -> Packing:
 
 
 def rounded_up(rest: Problem, solution: MasterSolution, least: float, most: int | None = None) -> Packing:
-    """One more bar for the amounts with the largest fractions, of `least` or more, while `rest` has their pieces."""
+    """A bar each for the largest fractions, of `least` or more, while `rest` still has their pieces."""
     fractions = solution.amounts - np.floor(solution.amounts + ZERO)
     order = np.argsort(-fractions, kind="stable")[: np.count_nonzero(fractions >= max(least, ZERO))]
     candidates = Packing(solution.patterns[order], np.ones(len(order), np.int64))

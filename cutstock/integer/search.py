@@ -22,13 +22,12 @@ from cutstock.integer.node_pricing import NodePricer
 from cutstock.integer.repair import Repairer
 
 _ROOT_CUT_ROUNDS = 10
-_NODE_ROUNDS = 1
 _CUTS_A_ROUND = 20
 _MOST_CUTS = 150
 _MOST_VARIABLES = 40_000  # that the PuLP model has ever had, before it is built anew
 _POOL_EVERY = 4  # levels of the tree
 _REPAIR_EVERY = 4  # nodes
-_SW = 200_000
+_REPAIR_WORK = 200_000
 
 
 class Search:
@@ -50,7 +49,7 @@ class Search:
             if solution is None:
                 brancher.note_closed(node)
             elif solution.whole or visited % _REPAIR_EVERY == 0:
-                self._repairer.from_lp(node.fixed, node.problem, solution, _SW)
+                self._repairer.from_lp(node.fixed, node.problem, solution, _REPAIR_WORK)
             if solution is not None and node.bound < standing.cost:
                 children = brancher.split(node, solution)
                 undecided = undecided if children else min(undecided, node.bound)
@@ -67,7 +66,7 @@ class Search:
         if node.problem.pieces == 0 or (bundles.copies < 0).any():
             return node, None
         node, solution = self._priced(node, bundles)
-        for _ in range(_NODE_ROUNDS if node.depth else _ROOT_CUT_ROUNDS):
+        for _ in range(1 if node.depth else _ROOT_CUT_ROUNDS):
             if solution is None or on_stock(node, solution):
                 break
             cuts = violated_cuts(node.problem, solution, bundles.copies > 0, _CUTS_A_ROUND)
@@ -99,7 +98,7 @@ class Search:
         return node, step.solution
 
     def _renew_master(self, node: Node, solution: MasterSolution) -> None:
-        """PuLP cannot forget rows or variables, so once there are many the master starts again without them."""
+        """PuLP cannot forget rows or variables, so once many are idle the master starts anew."""
         master, patterns = self._master, self._master.patterns
         useless = np.zeros(len(patterns), np.bool_)
         if node.depth == 0 and node.pool is not None:

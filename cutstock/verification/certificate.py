@@ -46,9 +46,7 @@ def check_bound(instance: Instance, plan: Plan) -> tuple[Fraction, list[str], li
         try:
             holds = _holds(instance, certificate, demands[certificate.material])
         except TooMuchWork:
-            notes.append(
-                f"the bound {show(claimed)}{name} is unchecked: its certificate takes too long to check"
-            )
+            notes.append(f"the bound {show(claimed)}{name} is unchecked: that would take too long")
             continue
         if not holds:
             faults.append(f"the duals{name} do not prove the bound {show(claimed)}")
@@ -70,10 +68,10 @@ def _sum_faults(instance: Instance, plan: Plan) -> Iterator[str]:
         yield "the plan must have one certificate for each material"
     total = sum((certificate.lower_bound for certificate in plan.certificates), Fraction(0))
     if total != plan.lower_bound:
-        yield f"the lower bound is given as {show(plan.lower_bound)}, but the certificates add up to {show(total)}"
+        yield f"the lower bound is {show(plan.lower_bound)}, but the certificates add up to {show(total)}"
     for certificate in plan.certificates:
         if not 0 <= certificate.dual_bound <= certificate.lower_bound:
-            yield f"the certificate{of_material(certificate.material)} has a dual bound outside its lower bound"
+            yield f"the certificate{of_material(certificate.material)} has a dual bound out of range"
         if any(value < 0 for _, value in certificate.duals) or len(dict(certificate.duals)) < len(
             certificate.duals
         ):

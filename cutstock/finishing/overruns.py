@@ -1,0 +1,75 @@
+"""Using what would be waste for the extra pieces that an order allows."""
+
+import time
+
+import numpy as np
+
+from cutstock.model.patterns import Group, Ints, Packing
+from cutstock.model.problem import Problem
+from kkp_pricing import ExactDP, Knapsack
+
+_MOST_KNAPSACKS = 500
+_MOST_LENGTHS = 200
+
+
+def with_overruns(problem: Problem, packing: Packing, overruns: list[int], deadline: float) -> list[Group]:
+    """Add up to `overruns[i]` pieces of each item, until no bar has room for one more."""
+    groups = packing.groups()
+    if not any(overruns):
+        return groups
+    filler = _Filler(problem, overruns, deadline)
+    groups.sort(key=lambda group: -group.times)
+    # First what every bar of a pattern can take, since that needs no further setup.
+    for group in groups:
+        group.counts = _joined(group.counts, filler.take(group, group.times)[0])
+    for group in groups:  # which grows, as groups split
+        while group.times:
+            extra, times = filler.take(group, 1)
+            if not extra:
+                break
+            groups.append(Group(group.stock, _joined(group.counts, extra), times))
+            group.times -= times
+    return Packing.from_groups(groups).merged().groups()
+
+
+def _joined(counts: dict[int, int], extra: dict[int, int]) -> dict[int, int]:
+    return {item: counts.get(item, 0) + extra.get(item, 0) for item in counts | extra}
+
+
+class _Filler:
+    """The pieces that may still be added."""
+
+    def __init__(self, problem: Problem, overruns: list[int], deadline: float) -> None:
+        self._problem, self._deadline = problem, deadline
+        self._items = np.flatnonzero(overruns)
+        self._left, self._widths = np.array(overruns)[self._items], problem.widths[self._items]
+        self._knapsacks = _MOST_KNAPSACKS
+
+    def take(self, group: Group, bars: int) -> tuple[dict[int, int], int]:
+        """Extra pieces for `bars` or more of a group's bars, and for how many of them they last."""
+        problem, counts = self._problem, group.counts
+        room = int(problem.capacities[group.stock]) - sum(int(problem.widths[i]) * counts[i] for i in counts)
+        knives = int(problem.limits[group.stock]) - sum(counts.values())
+        first = int(np.searchsorted(-self._widths, -room))
+        places = first + np.flatnonzero(self._left[first:] >= bars)
+        if not knives or not len(places):
+            return {}, 0
+        chosen = self._fullest(self._widths[places], self._left[places] // bars, room, knives)
+        places, chosen = places[chosen > 0], chosen[chosen > 0]
+        times = min(group.times, int((self._left[places] // chosen).min()))
+        self._left[places] -= chosen * times
+        return dict(zip(self._items[places].tolist(), chosen.tolist(), strict=True)), times
+
+    def _fullest(self, widths: Ints, copies: Ints, room: int, knives: int) -> Ints:
+        """The best fill while that is cheap to find, otherwise the widest pieces first."""
+        self._knapsacks -= 1
+        if self._knapsacks >= 0 and len(widths) <= _MOST_LENGTHS and time.monotonic() < self._deadline:
+            best = ExactDP()(Knapsack(widths, widths, room, knives, copies, deadline=self._deadline))
+            if best.counts.any():
+                return best.counts
+        chosen, place = np.zeros_like(widths), 0
+        while knives and place < len(widths):
+            chosen[place] = taken = min(int(copies[place]), knives, room // int(widths[place]))
+            room, knives = room - taken * int(widths[place]), knives - taken
+            place = max(place + 1, int(np.searchsorted(-widths, -room)))
+        return chosen
