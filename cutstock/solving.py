@@ -47,6 +47,7 @@ def solve(
     run = start_run(instance, oracle, epsilon, solver, time_limit, seed, settings, observers)
     parts = split(instance)
     standings = [first_standing(part) for part in parts]
+    run.time_limit -= _seconds_to_finish(instance, standings)
     tasks = [_until_settled(part, standing, run) for part, standing in zip(parts, standings, strict=True)]
     stopped = until_stopped(lambda: take_turns(tasks))
 
@@ -86,9 +87,16 @@ def solve(
     return replace(plan, statistics=run.statistics(), trace=tuple(run.trace))
 
 
+def _seconds_to_finish(instance: Instance, standings: list[Standing]) -> float:
+    """About how long labelling and checking will take. On a huge order that is seconds, which are set aside."""
+    entries = sum(len(standing.packing.patterns.item) for standing in standings if standing.packing)
+    return max(35e-6 * (entries + len(instance.pieces)) + 200e-6 * len(standings) - 0.1, 0.0)
+
+
 def _until_settled(part: Part, standing: Standing, run: Run) -> Iterator[None]:
     if standing.settled and run.settings.start == "heuristic":
         return
+    run.check_clock()
     for _ in optimise(standing, run):
         if standing.settled:
             break

@@ -6,6 +6,7 @@ With one kind of stock this is Farley's bound, rounded up.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -82,8 +83,12 @@ class _Cover:
         return bound if bound <= self._problem.pieces * self._problem.cost_unit else math.inf
 
     def search(self) -> tuple[float, Ints | None]:
-        if len(self._kinds) <= _MOST_MIXED and self.rounded() < math.inf:
+        if self.rounded() == math.inf:
+            return math.inf, None
+        if len(self._kinds) <= _MOST_MIXED:
             self._branch(self._need, self._base, [], self.rounded())
+        else:
+            self._nodes, self._best_bars = 0, list(self._best_buys())
         if self._best_bars is None:
             return self.rounded(), None
         mix = self._problem.least.copy()
@@ -99,6 +104,12 @@ class _Cover:
                 return bought + value * max(budget, 0) // max(cost, 1) - self._need
             budget, bought = budget - cost * bars, bought + value * bars
         return bought - self._need
+
+    def _best_buys(self) -> Iterator[int]:
+        need = self._need
+        for _, _, value, most in self._kinds:
+            yield (bars := min(most, max(-(-need // value), 0)))
+            need -= bars * value
 
     def _completion(self, first: int, need: int) -> tuple[int, int]:
         """The fractional cost of covering `need` from kind `first` on, as a ratio; over 0 if impossible."""

@@ -51,6 +51,16 @@ class MasterSolution:
         """Whether every amount is a whole number."""
         return bool((np.abs(self.amounts - self.amounts.round()) <= ZERO).all())
 
+    @property
+    def bars(self) -> Floats:
+        """How much of each stock is used."""
+        return np.bincount(self.patterns.stock, self.amounts, len(self.thresholds)).astype(float)
+
+    @property
+    def whole_bars(self) -> bool:
+        """Whether a whole number of bars of each stock is used."""
+        return bool((np.abs(self.bars - self.bars.round()) <= 100 * ZERO).all())
+
 
 def cut_coefficients(patterns: Patterns, cuts: Ints) -> Ints:
     """For each pattern and each cut (three items): half its pieces of those items, rounded down."""

@@ -52,8 +52,9 @@ class Finisher:
         before = len(self.packing)
         while work > 0 and len(self.packing) > self._fewest:
             work = recutter.anneal(work, temperature, len(self.packing))
-            if recutter.setups < len(self.packing):
-                self._keep(recutter.packing())
+            if recutter.setups >= len(self.packing):
+                break
+            self._keep(recutter.packing())
         return len(self.packing) < before
 
     def _keep(self, packing: Packing) -> None:

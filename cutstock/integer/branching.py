@@ -89,7 +89,7 @@ def on_stock(node: Node, solution: MasterSolution) -> list[Node]:
     problem = node.problem
     if problem.stocks == 1:
         return []
-    bars = np.maximum(np.bincount(solution.patterns.stock, solution.amounts, problem.stocks), problem.least)
+    bars = np.maximum(solution.bars, problem.least)
     off = np.abs(bars - np.round(bars))
     if off.max() <= 100 * ZERO:
         return []

@@ -17,6 +17,7 @@ from cutstock.colgen.standing import Standing
 from cutstock.integer.repair import Repairer
 from cutstock.integer.rounding import rounded_down, rounded_up, without_surplus
 from cutstock.model.patterns import Packing
+from cutstock.model.problem import Problem
 
 _DISCREPANCIES = 1
 _DEAD_ENDS = 6  # after so many, the exact search is the better use of time
@@ -36,9 +37,11 @@ class _Choice:
     repair_below: float
 
 
-def dive(master: Master, pricer: Pricer, repairer: Repairer, standing: Standing, run: Run) -> Iterator[None]:
-    """Look for a better plan, yielding after each node."""
-    whole, dead_ends = standing.problem, 0
+def dive(
+    whole: Problem, master: Master, pricer: Pricer, repairer: Repairer, standing: Standing, run: Run
+) -> Iterator[None]:
+    """Look for a better plan of the whole order, yielding after each node."""
+    dead_ends = 0
     root_value = standing.proof.duals.fractional() / whole.cost_unit
     stack = [_Choice(Packing.empty(), root_value, _DISCREPANCIES, whole.pieces * _REPAIR_AT)]
     while stack and dead_ends < _DEAD_ENDS:

@@ -2,18 +2,18 @@
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
-from cutstock.colgen.bounds import DualBound
-from cutstock.colgen.master import MasterSolution
+from cutstock.colgen.master import ZERO, MasterSolution
 from cutstock.colgen.run import Run
 from cutstock.colgen.standing import Standing
 from cutstock.integer.greedy import greedy_plan
-from cutstock.integer.local_search import repack
+from cutstock.integer.local_search import MOST_PIECES, repack
 from cutstock.integer.rounding import rounded_down, rounded_up
 from cutstock.model.patterns import Ints, Packing, Patterns
-from cutstock.model.problem import Problem, exact_dot
+from cutstock.model.problem import UNLIMITED, Problem, exact_dot
 
 _LOOSE_PIECES = 1_000
 _DESCENTS = 12
@@ -41,40 +41,66 @@ class Repairer:
 
     def from_lp(self, fixed: Packing, problem: Problem, solution: MasterSolution, work: int) -> None:
         """Round a solution of the LP of `problem`, which is what `fixed` leaves to do."""
+        standing, stocks = self._standing, problem.stocks
         whole = rounded_down(problem, solution)
         fractions = rounded_up(problem.after(whole), solution, 0.0)
         start = whole + fractions
-        unrestricted = self._standing.problem.after(fixed)
-        if (ending := greedy_plan(unrestricted.after(start))) is not None:
-            self._standing.offer(fixed + start + ending)
+        if (ending := greedy_plan(standing.problem.after(fixed + start))) is not None:
+            standing.offer(fixed + start + ending)
+        bars = solution.bars + fixed.bars(stocks)
+        mix: Ints | None = bars.round().astype(np.int64)
+        if stocks == 1 or not solution.whole_bars:
+            mix = self.mix_near(np.floor(bars + ZERO).astype(np.int64), standing.bound)
         # Whole bars are left alone at first: that is quicker, and keeps the patterns few.
-        if not self._standing.settled and whole.times.max(initial=0) > 1:
-            self._complete(fixed + whole, fractions, 0, work // 2)
-        if not self._standing.settled:
-            self._complete(fixed, start, 0, work)
+        if whole.times.max(initial=0) > 1:
+            self._complete(fixed + whole, fractions, mix, work // 2)
+        self._complete(fixed, start, mix, work)
 
-    def descend(self, work: int) -> None:
-        """Bisect between the best plan and the bound, which is taken to be out of easy reach."""
-        standing, step = self._standing, self._standing.problem.cost_step
-        failed = standing.bound
+    def descend(self, work: int, to_bound: bool = False) -> None:
+        """Bisect between the best plan and the bound, which is tried too only with `to_bound`."""
+        standing, problem = self._standing, self._standing.problem
+        low, high = standing.bound - to_bound * problem.cost_step, standing.cost
         for _ in range(_DESCENTS):
-            if standing.packing is None or standing.cost - failed < 2 * step:
+            if (plan := standing.packing) is None or high - low < 2 * problem.cost_step:
                 return
-            aim = int(failed + standing.cost) // 2
-            if not self._complete(Packing.empty(), self._fullest_first(standing.packing), aim, work):
-                failed = aim
+            aim = int(low + high) // 2
+            mix = self.mix_near(plan.bars(problem.stocks), aim)
+            if mix is None or self._complete(Packing.empty(), self._fullest_first(plan), mix, work):
+                high = min(aim, standing.cost)
+            elif (price := exact_dot(mix, problem.costs)) >= standing.cost:
+                high = aim  # no mix of bars costs between the aim and the plan
+            else:
+                low = max(price, aim)
 
-    def _complete(self, fixed: Packing, start: Packing, aim: int, work: int) -> bool:
-        """Look for a plan that keeps `fixed`, is like `start`, and costs about `aim` or else the least."""
-        standing = self._standing
-        loose = _loose_times(start)
-        fixed += Packing(start.patterns, start.times - loose)
-        start = Packing(start.patterns, loose)
-        rest, spent = standing.problem.after(fixed), standing.problem.cost_of(fixed)
-        mix = _mix_near(rest, standing.proof.duals, start.bars(rest.stocks), max(aim, standing.bound) - spent)
-        if mix is None or spent + exact_dot(mix, rest.costs) >= standing.cost:
+    def mix_near(self, near: Ints, cost: float) -> Ints | None:
+        """Bars that the best duals allow, of this cost or a little more, and as like `near` as that permits."""
+        bound, problem = self._standing.proof.duals, self._standing.problem
+        if 0 < (least := bound.fractional()) < cost - problem.cost_step:
+            bound = replace(bound, need=int(bound.need * Fraction((cost - problem.cost_step / 2) / least)))
+        best: tuple[float, Ints | None] = math.inf, None
+        for freedom in (UNLIMITED,) if problem.stocks == 1 else (0, 1, 3, UNLIMITED):
+            _, mix = replace(
+                bound, problem=replace(problem, least=np.maximum(near - freedom, 0))
+            ).cheapest_mix()
+            if mix is not None and (price := exact_dot(mix, problem.costs)) < best[0]:
+                best = price, mix
+            if best[0] <= cost:
+                break
+        return best[1]
+
+    def _complete(self, fixed: Packing, start: Packing, mix: Ints | None, work: int) -> bool:
+        """Look for a better plan that is cut from `mix`, keeps `fixed` and is like `start`."""
+        standing, problem = self._standing, self._standing.problem
+        if mix is None or exact_dot(mix, problem.costs) >= standing.cost or (mix > problem.supply).any():
             return False
-        attempt = repack(rest, mix, start, work, self._run, self._seed())
+        loose = _loose_times(start, self._attempts)
+        fixed += Packing(start.patterns, start.times - loose)
+        mix = mix - fixed.bars(problem.stocks)
+        if (mix < 0).any():
+            return False
+        attempt = repack(
+            problem.after(fixed), mix, Packing(start.patterns, loose), work, self._run, self._seed()
+        )
         return attempt.complete and standing.offer((fixed + attempt.packing).merged())
 
     def _fullest_first(self, packing: Packing) -> Packing:
@@ -87,26 +113,15 @@ class Repairer:
         return 7919 * self._run.seed + self._attempts
 
 
-def _loose_times(start: Packing) -> Ints:
+def _loose_times(start: Packing, turn: int) -> Ints:
     """How many bars of each pattern the local search may change: all, or as many as keeps it quick."""
     pieces = np.bincount(start.patterns.owner, start.patterns.count, len(start))
     most = min(int(start.times.max(initial=1)), _LOOSE_PIECES)
     while most > 1 and np.minimum(start.times, most) @ pieces > _LOOSE_PIECES:
         most //= 2
-    return np.minimum(start.times, most)
-
-
-def _mix_near(problem: Problem, proof: DualBound, near: Ints, cost: float) -> Ints | None:
-    """Bars that the duals allow, of about this cost or else the least, and as like `near` as that permits."""
-    need = exact_dot(proof.duals, problem.demand)
-    bound = DualBound(problem, proof.duals, need, proof.values)
-    if 0 < (least := bound.fractional()) < cost - problem.cost_step:
-        bound = replace(bound, need=int(need * ((cost - problem.cost_step / 2) / least)))
-    best: tuple[float, Ints | None] = math.inf, None
-    for freedom in (problem.pieces,) if problem.stocks == 1 else (0, 1, 3, problem.pieces):
-        _, mix = replace(bound, problem=replace(problem, least=np.maximum(near - freedom, 0))).cheapest_mix()
-        if mix is not None and (price := exact_dot(mix, problem.costs)) < best[0]:
-            best = price, mix
-        if best[0] <= cost:
-            break
-    return best[1]
+    loose = np.minimum(start.times, most)
+    if (crowding := int(loose @ pieces) // (MOST_PIECES // 3)) > 1:
+        # Too many even so: take the last patterns, which are the emptiest, and some others in turn.
+        place = np.arange(len(start))
+        loose[(place < len(start) - len(start) // (2 * crowding)) & ((place + turn) % crowding > 0)] = 0
+    return loose

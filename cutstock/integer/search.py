@@ -28,6 +28,7 @@ _MOST_VARIABLES = 40_000  # that the PuLP model has ever had, before it is built
 _POOL_EVERY = 4  # levels of the tree
 _REPAIR_EVERY = 4  # nodes
 _REPAIR_WORK = 200_000
+_NEW_MIX_WORK = 2_000_000
 
 
 class Search:
@@ -40,6 +41,7 @@ class Search:
         """Search to the end, yielding after each node."""
         standing, brancher, serial = self._standing, Brancher(), count()
         frontier = [(standing.bound, 0, Node(standing.problem, standing.bound))]
+        mixes: set[bytes] = set()
         undecided = math.inf  # the lowest bound of a node that rounding errors kept from being closed
         for visited in count():
             if not frontier or frontier[0][0] >= standing.cost:
@@ -48,6 +50,13 @@ class Search:
             node, solution = self._bounded(heapq.heappop(frontier)[2])
             if solution is None:
                 brancher.note_closed(node)
+            elif (
+                solution.whole_bars
+                and (mix := solution.bars.round().tobytes()) not in mixes
+                and not node.fixed
+            ):
+                mixes.add(mix)
+                self._repairer.from_lp(node.fixed, node.problem, solution, _NEW_MIX_WORK)
             elif solution.whole or visited % _REPAIR_EVERY == 0:
                 self._repairer.from_lp(node.fixed, node.problem, solution, _REPAIR_WORK)
             if solution is not None and node.bound < standing.cost:

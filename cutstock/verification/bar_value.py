@@ -1,7 +1,9 @@
 """The most value that one bar can hold: a knapsack DP in integers, written apart from the solver's."""
 
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,19 +27,19 @@ class Item(NamedTuple):
     copies: int
 
 
-def quick_bound(items: list[Item], room: int, limit: int) -> int:
-    """No less than `most_value`: the bar full of the densest item, or of the most valuable."""
+def quick_bounds(items: list[Item], bars: list[tuple[int, int]]) -> list[int]:
+    """No less than `most_value` for each room and limit: full of the densest item, or of the most valuable."""
     density = max((Fraction(item.value, item.width) for item in items), default=Fraction(0))
-    return min(
-        int(density * room), _most_pieces(items, room, limit) * max((i.value for i in items), default=0)
-    )
+    richest = max((item.value for item in items), default=0)
+    most = _piece_counter(items)
+    return [min(int(density * room), min(most(room), limit) * richest) for room, limit in bars]
 
 
 def most_value(items: list[Item], room: int, limit: int) -> int:
     """The most value in at most `limit` pieces that fit the room."""
-    if max(room, quick_bound(items, room, limit)) >= 2**61:
+    if max(room, *quick_bounds(items, [(room, limit)])) >= 2**61:
         raise TooMuchWork
-    counted = limit < _most_pieces(items, room, limit + 1)
+    counted = limit < _piece_counter(items)(room)
     bundles = list(_bundles(items, room, limit, counted))
     layers = limit + 1 if counted else 1
     cells = layers * (room + 1)
@@ -51,12 +53,17 @@ def most_value(items: list[Item], room: int, limit: int) -> int:
     return _dense(bundles, room, layers)
 
 
-def _most_pieces(items: list[Item], room: int, limit: int) -> int:
-    pieces = 0
-    for item in sorted(items):
-        taken = min(item.copies, room // item.width)
-        pieces, room = pieces + taken, room - taken * item.width
-    return min(pieces, limit)
+def _piece_counter(items: list[Item]) -> Callable[[int], int]:
+    """A function from a room to the most pieces that fit it, which are the narrowest."""
+    items = sorted(items)
+    filled = [0, *accumulate(item.width * item.copies for item in items)]
+    counted = [0, *accumulate(item.copies for item in items)]
+
+    def most(room: int) -> int:
+        whole = bisect_right(filled, room) - 1
+        return counted[whole] + ((room - filled[whole]) // items[whole].width if whole < len(items) else 0)
+
+    return most
 
 
 def _bundles(items: list[Item], room: int, limit: int, counted: bool) -> Iterator[tuple[int, int, int]]:

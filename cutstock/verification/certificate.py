@@ -7,13 +7,14 @@ So any plan has bars whose values cover the order's, and costs at least what the
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
 from cutstock.model.exact import show
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Certificate, Plan
-from cutstock.verification.bar_value import Item, TooMuchWork, most_value, quick_bound
+from cutstock.verification.bar_value import Item, TooMuchWork, most_value, quick_bounds
 from cutstock.verification.cuts import of_material
 
 _MOST_MIXES = 300_000
@@ -89,20 +90,24 @@ def _holds(instance: Instance, certificate: Certificate, demand: Counter[Fractio
     items = [Item(int(width * per) // step, value, copies) for width, value, copies in valued if value]
     need, pieces = sum(item.value * item.copies for item in items), demand.total()
     shortest = min(length for length in demand if demand[length]) + 2 * instance.trim
-    for bar_value in (quick_bound, most_value):
-        bars = []
-        for stock in instance.stock_for(certificate.material):
-            if stock.length >= shortest:
-                room = math.floor((stock.length - 2 * instance.trim + instance.kerf) * per) // step
-                value = bar_value(items, room, instance.piece_limit(stock) or pieces)
-                bars.append(_Bar(instance.cost_of(stock), value, min(stock.quantity or pieces, pieces)))
-        try:
-            if not _covered_below(certificate.dual_bound, need, [bar for bar in bars if bar.value]):
-                return True
-        except TooMuchWork:
-            if bar_value is most_value:
-                raise
-    return False
+    stocks = [stock for stock in instance.stock_for(certificate.material) if stock.length >= shortest]
+    ends = 2 * instance.trim - instance.kerf
+    shapes = [
+        (math.floor((s.length - ends) * per) // step, instance.piece_limit(s) or pieces) for s in stocks
+    ]
+
+    def proves(values: list[int]) -> bool:
+        bars = [
+            _Bar(instance.cost_of(stock), value, min(stock.quantity or pieces, pieces))
+            for stock, value in zip(stocks, values, strict=True)
+            if value
+        ]
+        return not _covered_below(certificate.dual_bound, need, bars)
+
+    with suppress(TooMuchWork):
+        if proves(quick_bounds(items, shapes)):
+            return True
+    return proves([most_value(items, room, limit) for room, limit in shapes])
 
 
 def _covered_below(bound: Fraction, need: int, bars: list[_Bar]) -> bool:
