@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from cutstock.colgen.counting import counting_bounds
-from cutstock.colgen.lp_solvers import find_solver
+from cutstock.colgen.lp_solvers import find_solver, release_highs
 from cutstock.colgen.oracles import OracleLike, stages_of
 from cutstock.colgen.run import Run, Stop
 from cutstock.colgen.settings import Settings
@@ -73,6 +73,8 @@ def until_stopped(work: Callable[[], None]) -> str | None:
         return stop.reason
     except KeyboardInterrupt:
         return "interrupted"
+    finally:
+        release_highs()
     return None
 
 

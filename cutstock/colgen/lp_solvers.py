@@ -121,6 +121,11 @@ class AnyPulpSolver:
         return solution
 
 
+def release_highs() -> None:
+    """HiGHS keeps the thread pool of its first run, and then fails any run that asks for another size."""
+    highspy.Highs.resetGlobalScheduler(True)
+
+
 def find_solver(solver: Any) -> Any:
     """The PuLP solver of this name, or the one given. None stays None, for the warm HiGHS.
 

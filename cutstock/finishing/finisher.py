@@ -10,8 +10,8 @@ from cutstock.colgen.standing import Standing
 from cutstock.finishing.setups import Recutter
 from cutstock.model.patterns import Packing
 
-_SHORT_WORK_PER_PATTERN, _MOST_SHORT_WORK = 5_000, 250_000
-_OFFCUT_EFFORT = 10  # times the usual, when the order keeps offcuts
+_SHORT_WORK_PER_PATTERN, _MOST_SHORT_WORK = 4_000, 150_000
+_OFFCUT_EFFORT = 20  # times the usual, when the order keeps offcuts
 _WORK_AT_A_TIME = 2_000_000
 _PATIENCE = 2_000_000  # work without a gain, for each pattern squared, before the long effort gives up
 _HOT, _COLD, _COOLING_STEPS = 0.12, 0.02, 40
@@ -24,7 +24,9 @@ class Finisher:
     def __init__(self, standing: Standing, packing: Packing, run: Run) -> None:
         self._standing, self._problem, self._run = standing, standing.problem, run
         self.packing = packing.merged()
-        self._fewest = math.ceil(np.count_nonzero(self._problem.demand) / self._problem.most_pieces.max())
+        demand, knives = self._problem.demand, int(self._problem.most_pieces.max())
+        # Every length is in a pattern, and only a pattern of lengths that are wanted twice can repeat.
+        self._fewest = math.ceil(np.count_nonzero(demand) / knives) if demand.max() > 1 else len(self.packing)
 
     def steps(self, thorough: bool, offcuts: bool) -> Iterator[None]:
         """Recut the plan, yielding now and then."""
@@ -33,7 +35,8 @@ class Finisher:
             return
         short = min(_SHORT_WORK_PER_PATTERN * len(self.packing), _MOST_SHORT_WORK)
         recutter = Recutter(self._problem, self.packing, run.seed)
-        if self._problem.demand.max() > 1:  # or no pattern could be used twice
+        # Where most lengths are wanted once, patterns can hardly repeat.
+        if thorough or self._problem.pieces >= 1.5 * self._problem.items:
             self._anneal(recutter, short, _COLD)
             steps = idle = 0
             while thorough and len(self.packing) > self._fewest and idle < _PATIENCE * len(self.packing) ** 2:

@@ -20,7 +20,7 @@ from cutstock.model.patterns import Packing
 from cutstock.model.problem import Problem
 
 _DISCREPANCIES = 1
-_DEAD_ENDS = 6  # after so many, the exact search is the better use of time
+_DEAD_ENDS = 4  # after so many, the exact search is the better use of time
 _BATCH = 0.05  # the share of the fractional patterns that one step may fix
 _SLACK_SPENT = 0.2  # the share of the LP's lead on the aim that a step may lose without pricing
 _REPAIR_AT = 0.75  # the share of the pieces that is left at the next repair

@@ -16,7 +16,7 @@ from cutstock.integer.search import Search
 from cutstock.model.patterns import Packing, Patterns
 from cutstock.model.problem import Problem
 
-_FIRST_WORK = 3_000_000
+_FIRST_WORK = 1_500_000
 _REPAIR_WORK = 1_000_000
 _REPAIR_EVERY = 16  # iterations, while the LP is still above the bound
 _MANY_LENGTHS, _MOST_WORK = 800, 300_000_000

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -43,13 +44,12 @@ def most_value(items: list[Item], room: int, limit: int) -> int:
     bundles = list(_bundles(items, room, limit, counted))
     layers = limit + 1 if counted else 1
     cells = layers * (room + 1)
-    if cells <= _MOST_CELLS and cells * len(bundles) <= _MOST_CELL_UPDATES // 100:
-        return _dense(bundles, room, layers)
-    try:
-        return _sparse(bundles, room, layers, min(cells * len(bundles) // 100, _MOST_STATE_UPDATES))
-    except TooMuchWork:
-        if cells > _MOST_CELLS or cells * len(bundles) > _MOST_CELL_UPDATES:
-            raise
+    updates = cells * len(bundles)
+    if cells > _MOST_CELLS or updates > _MOST_CELL_UPDATES:
+        return _sparse(bundles, room, layers, _MOST_STATE_UPDATES)
+    if updates > _MOST_CELL_UPDATES // 100:
+        with suppress(TooMuchWork):  # a state costs far more than a cell, but there are often far fewer
+            return _sparse(bundles, room, layers, updates // 100)
     return _dense(bundles, room, layers)
 
 

@@ -1,0 +1,15 @@
+import pytest
+
+import cutstock
+
+
+@pytest.fixture
+def classic():
+    """Width 100, with an LP optimum of 452.25 and a best plan of 453 rolls."""
+    return cutstock.Instance([(45, 97), (36, 610), (31, 395), (14, 211)], stock=100)
+
+
+@pytest.fixture
+def above_the_lp():
+    """Fieldhouse's order: the LP needs 31.97 rolls but no plan has fewer than 33, which only search proves."""
+    return cutstock.Instance([(15, 21), (10, 32), (6, 54)], stock=30)
