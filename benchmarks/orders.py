@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--max-pieces",
         default="tight",
-        help="a number, `none`, or `tight` (the default): pieces over the rolls needed with no limit, rounded up",
+        help="a number, `none`, or by default `tight`: the pieces over the rolls needed with no limit",
     )
 
 

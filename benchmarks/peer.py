@@ -58,9 +58,7 @@ def main() -> None:
             seconds = time.perf_counter() - started
             proofs[name].append(seconds if rolls <= bound else None)
             outcomes.append((rolls, bound))
-            print(
-                f"{order.name}, k = {order.max_pieces}: {name} {rolls} rolls, bound {bound:g}, {seconds:.3f} s"
-            )
+            print(f"{order.name}, k={order.max_pieces}: {name} {rolls} (bound {bound:g}), {seconds:.3f} s")
         if min(rolls for rolls, _ in outcomes) < max(bound for _, bound in outcomes):
             raise SystemExit("one solver's plan beats the other's bound")
     means = {}

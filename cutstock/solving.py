@@ -17,6 +17,7 @@ from cutstock.finishing.knives import in_cutting_order
 from cutstock.finishing.overruns import with_overruns
 from cutstock.integer.optimise import optimise
 from cutstock.model.instance import Instance
+from cutstock.model.patterns import Packing
 from cutstock.model.plan import Certificate, Pattern, Plan
 from cutstock.model.trace import Observer
 from cutstock.preparation import first_standing, start_run, take_turns, too_little_stock, until_stopped
@@ -51,14 +52,10 @@ def solve(
     tasks = [_until_settled(part, standing, run) for part, standing in zip(parts, standings, strict=True)]
     stopped = until_stopped(lambda: take_turns(tasks))
 
-    finishers = []
-    for part, standing in zip(parts, standings, strict=True):
-        if standing.packing is None:
-            raise NoPlanError(
-                f"the run ended ({(stopped or 'exhausted').replace('_', ' ')}) before it found a way "
-                f"to cut the pieces{part.of_material} from the stock given, or proved that there is none"
-            )
-        finishers.append(Finisher(standing, standing.packing, run))
+    finishers = [
+        Finisher(standing, _packing_of(part, standing, stopped), run)
+        for part, standing in zip(parts, standings, strict=True)
+    ]
     if stopped != "interrupted":
         offcuts = instance.min_offcut is not None
         tasks = [finisher.steps(fewer_setups and not stopped, offcuts) for finisher in finishers]
@@ -68,27 +65,15 @@ def solve(
     for part, finisher in zip(parts, finishers, strict=True):
         groups = with_overruns(part.problem, finisher.packing, part.overruns, run.deadline)
         patterns += labelled_patterns(part, in_cutting_order(groups))
-    certificates = tuple(map(_certificate, parts, standings))
-    plan = Plan(
-        patterns=tuple(patterns),
-        cost=sum((int(s.cost) * p.cost_step for p, s in zip(parts, standings, strict=True)), Fraction(0)),
-        lower_bound=sum((certificate.lower_bound for certificate in certificates), Fraction(0)),
-        stop_reason="optimal" if all(s.settled for s in standings) else stopped or "exhausted",
-        cost_basis=instance.cost_basis,
-        kerf=instance.kerf,
-        trim=instance.trim,
-        min_offcut=instance.min_offcut,
-        unit=instance.unit,
-        name=instance.name,
-        certificates=certificates,
-    )
+    reason = "optimal" if all(standing.settled for standing in standings) else stopped or "exhausted"
+    plan = _plan(instance, parts, standings, tuple(patterns), reason)
     if faults := plan_faults(instance, plan):
         raise CutstockError(f"cutstock made a wrong plan; please report this order: {faults[0]}")
     return replace(plan, statistics=run.statistics(), trace=tuple(run.trace))
 
 
 def _seconds_to_finish(instance: Instance, standings: list[Standing]) -> float:
-    """About how long labelling and checking will take. On a huge order that is seconds, which are set aside."""
+    """About how long labelling and checking will take. On a huge order that is some seconds."""
     entries = sum(len(standing.packing.patterns.item) for standing in standings if standing.packing)
     return max(35e-6 * (entries + len(instance.pieces)) + 200e-6 * len(standings) - 0.1, 0.0)
 
@@ -104,6 +89,38 @@ def _until_settled(part: Part, standing: Standing, run: Run) -> Iterator[None]:
         run.check_clock()
     if standing.bound == math.inf:
         raise too_little_stock(part)
+
+
+def _packing_of(part: Part, standing: Standing, stopped: str | None) -> Packing:
+    if standing.packing is None:
+        raise NoPlanError(
+            f"the run ended ({(stopped or 'exhausted').replace('_', ' ')}) before it found a way "
+            f"to cut the pieces{part.of_material} from the stock given, or proved that there is none"
+        )
+    return standing.packing
+
+
+def _plan(
+    instance: Instance,
+    parts: list[Part],
+    standings: list[Standing],
+    patterns: tuple[Pattern, ...],
+    reason: str,
+) -> Plan:
+    certificates = tuple(map(_certificate, parts, standings))
+    return Plan(
+        patterns=patterns,
+        cost=sum((int(s.cost) * p.cost_step for p, s in zip(parts, standings, strict=True)), Fraction(0)),
+        lower_bound=sum((certificate.lower_bound for certificate in certificates), Fraction(0)),
+        stop_reason=reason,
+        cost_basis=instance.cost_basis,
+        kerf=instance.kerf,
+        trim=instance.trim,
+        min_offcut=instance.min_offcut,
+        unit=instance.unit,
+        name=instance.name,
+        certificates=certificates,
+    )
 
 
 def _certificate(part: Part, standing: Standing) -> Certificate:

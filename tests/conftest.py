@@ -11,5 +11,5 @@ def classic():
 
 @pytest.fixture
 def above_the_lp():
-    """Fieldhouse's order: the LP needs 31.97 rolls but no plan has fewer than 33, which only search proves."""
+    """Fieldhouse's order: the LP needs 31.97 rolls but a plan 33, which only search proves."""
     return cutstock.Instance([(15, 21), (10, 32), (6, 54)], stock=30)

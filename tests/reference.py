@@ -35,7 +35,7 @@ def all_patterns(instance, stock):
 
 
 def brute_force_cost(instance):
-    """The least cost, by trying every pattern for the first piece that is left; infinity if there is no plan."""
+    """The least cost, by trying every pattern for the first piece left; infinity if there is no plan."""
     options = [
         (index, pattern)
         for index, stock in enumerate(instance.stock)

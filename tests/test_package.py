@@ -61,7 +61,8 @@ from cutstock import lab, relax, solve
 cutstock.warm_up()
 def state():
     return (random.getstate(), numpy.random.get_state()[1].tolist(), numpy.geterr(), list(warnings.filters),
-            dict(os.environ), signal.getsignal(signal.SIGINT), gc.get_freeze_count(), list(logging.root.handlers))
+            dict(os.environ), signal.getsignal(signal.SIGINT), gc.get_freeze_count(),
+            list(logging.root.handlers))
 before = state()
 with event.install_recorder("numba:compile") as compiled:
     solve(cutstock.Instance([(15, 21), (10, 32), (6, 54, None, None, 60)], 30))

@@ -13,6 +13,7 @@ from cutstock.colgen.standing import Standing
 from cutstock.integer.dive import dive
 from cutstock.integer.repair import Repairer
 from cutstock.integer.search import Search
+from cutstock.integer.subset_sum import fullest_first
 from cutstock.model.patterns import Packing, Patterns
 from cutstock.model.problem import Problem
 
@@ -30,6 +31,10 @@ def optimise(standing: Standing, run: Run) -> Iterator[None]:
     if run.settings.start == "heuristic":
         columns += repairer.from_scratch(_FIRST_WORK)
         yield
+        if (fullest := fullest_first(standing.problem, run)) is not None:
+            standing.offer(fullest)
+            columns += fullest.patterns
+            yield
         yield from _descend_if_large(repairer, standing)
     root = Root(standing, run, columns)
     solution = yield from _round_at_root(root, repairer, standing)
@@ -49,12 +54,11 @@ def _round_at_root(
         lead = standing.bound - value + 1e-7 * problem.cost_unit
         to_gain = value - root.pricer.best_bound
         last = not len(step.offer.patterns) or (to_gain <= _CLOSE_ENOUGH * lead and not step.solution.short)
-        if not standing.settled and (
-            last or (lead >= 0 and value <= round_below) or number % _REPAIR_EVERY == 0
-        ):
+        promising, routine = lead >= 0 and value <= round_below, number % _REPAIR_EVERY == 0
+        if not standing.settled and (last or promising or routine):
             repairer.from_lp(Packing.empty(), problem, step.solution, _REPAIR_WORK)
             round_below = value - to_gain / 2
-            if number % _REPAIR_EVERY == 0:
+            if routine:
                 repairer.descend(_REPAIR_WORK)
         yield
         yield from _descend_if_large(repairer, standing)
@@ -73,7 +77,7 @@ def _descend_if_large(repairer: Repairer, standing: Standing) -> Iterator[None]:
 
 
 def _aimed(standing: Standing, repairer: Repairer, solution: MasterSolution) -> Problem:
-    """With several kinds of stock a dive is held to a mix of bars that meets the bound, or it would miss it."""
+    """With several stocks a dive is held to a mix of bars that meets the bound, or it would miss it."""
     problem = standing.problem
     if problem.stocks == 1 or standing.packing is None:
         return problem

@@ -73,7 +73,7 @@ class Repairer:
                 low = max(price, aim)
 
     def mix_near(self, near: Ints, cost: float) -> Ints | None:
-        """Bars that the best duals allow, of this cost or a little more, and as like `near` as that permits."""
+        """Bars that the best duals allow, of this cost or a little more, and as like `near` as may be."""
         bound, problem = self._standing.proof.duals, self._standing.problem
         if 0 < (least := bound.fractional()) < cost - problem.cost_step:
             bound = replace(bound, need=int(bound.need * Fraction((cost - problem.cost_step / 2) / least)))

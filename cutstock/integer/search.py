@@ -36,12 +36,12 @@ class Search:
 
     def __init__(self, master: Master, repairer: Repairer, standing: Standing, run: Run) -> None:
         self._master, self._repairer, self._standing, self._run = master, repairer, standing, run
+        self._mixes_seen: set[bytes] = set()
 
     def steps(self) -> Iterator[None]:
         """Search to the end, yielding after each node."""
         standing, brancher, serial = self._standing, Brancher(), count()
         frontier = [(standing.bound, 0, Node(standing.problem, standing.bound))]
-        mixes: set[bytes] = set()
         undecided = math.inf  # the lowest bound of a node that rounding errors kept from being closed
         for visited in count():
             if not frontier or frontier[0][0] >= standing.cost:
@@ -50,15 +50,8 @@ class Search:
             node, solution = self._bounded(heapq.heappop(frontier)[2])
             if solution is None:
                 brancher.note_closed(node)
-            elif (
-                solution.whole_bars
-                and (mix := solution.bars.round().tobytes()) not in mixes
-                and not node.fixed
-            ):
-                mixes.add(mix)
-                self._repairer.from_lp(node.fixed, node.problem, solution, _NEW_MIX_WORK)
-            elif solution.whole or visited % _REPAIR_EVERY == 0:
-                self._repairer.from_lp(node.fixed, node.problem, solution, _REPAIR_WORK)
+            else:
+                self._round(node, solution, visited)
             if solution is not None and node.bound < standing.cost:
                 children = brancher.split(node, solution)
                 undecided = undecided if children else min(undecided, node.bound)
@@ -66,6 +59,15 @@ class Search:
                     heapq.heappush(frontier, (child.bound, -next(serial), child))
             standing.search_bound = min(frontier[0][0] if frontier else math.inf, undecided, standing.cost)
             yield
+
+    def _round(self, node: Node, solution: MasterSolution, visited: int) -> None:
+        """Try for a plan now and then, and harder when the LP first settles on a mix of whole bars."""
+        mix = solution.bars.round().tobytes()
+        if solution.whole_bars and not len(node.fixed) and mix not in self._mixes_seen:
+            self._mixes_seen.add(mix)
+            self._repairer.from_lp(node.fixed, node.problem, solution, _NEW_MIX_WORK)
+        elif solution.whole or visited % _REPAIR_EVERY == 0:
+            self._repairer.from_lp(node.fixed, node.problem, solution, _REPAIR_WORK)
 
     def _bounded(self, node: Node) -> tuple[Node, MasterSolution | None]:
         """The node with its bound raised by pricing and cuts, and its LP's solution unless it is closed."""

@@ -29,7 +29,7 @@ class Item(NamedTuple):
 
 
 def quick_bounds(items: list[Item], bars: list[tuple[int, int]]) -> list[int]:
-    """No less than `most_value` for each room and limit: full of the densest item, or of the most valuable."""
+    """No less than `most_value` for each room and limit: all the densest item, or all the richest."""
     density = max((Fraction(item.value, item.width) for item in items), default=Fraction(0))
     richest = max((item.value for item in items), default=0)
     most = _piece_counter(items)

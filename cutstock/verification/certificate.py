@@ -55,8 +55,8 @@ def check_bound(instance: Instance, plan: Plan) -> tuple[Fraction, list[str], li
         proved += claimed
         if certificate.lower_bound > claimed:
             notes.append(
-                f"the duals{name} prove {show(claimed)}; the step from there to {show(certificate.lower_bound)} "
-                "rests on the solver's search, and was not proved anew"
+                f"the duals{name} prove {show(claimed)}; the step from there to "
+                f"{show(certificate.lower_bound)} rests on the solver's search, and was not proved anew"
             )
     if not faults:
         whole = "the" if proved == plan.lower_bound else f"{show(proved)} of the"

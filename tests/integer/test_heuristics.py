@@ -8,6 +8,7 @@ from cutstock.colgen.run import Run
 from cutstock.integer.greedy import first_fit
 from cutstock.integer.local_search import repack
 from cutstock.integer.rounding import without_surplus
+from cutstock.integer.subset_sum import fullest_first
 from cutstock.model.patterns import Group, Packing
 from cutstock.scaling import split
 from tests.reference import random_order
@@ -39,6 +40,14 @@ def test_first_fit_leaves_only_what_no_stock_is_left_for():
 def test_spreading_uses_the_knives_that_plain_first_fit_wastes():
     problem = problem_of(Instance([(50, 10), (10, 20)], 100, max_pieces=3))
     assert [first_fit(problem, spread).times.sum() for spread in (False, True)] == [12, 10]
+
+
+def test_fullest_first_finds_the_exact_fills_that_first_fit_misses():
+    problem = problem_of(Instance([(5, 100), (4, 200), (3, 100), (2, 200)], 10))
+    packing = fullest_first(problem, Run([], Settings(), math.inf))
+    assert fits(problem, packing)
+    assert (packing.pieces(problem.items) == problem.demand).all()
+    assert packing.times.sum() == 200 < first_fit(problem).times.sum()
 
 
 def test_the_local_search_packs_triplets_and_admits_when_it_cannot():

@@ -22,6 +22,7 @@ def bare_search(request, monkeypatch):
     monkeypatch.setattr(Repairer, "from_lp", only_whole)
     monkeypatch.setattr(Repairer, "_complete", lambda *_: False)
     monkeypatch.setattr(optimise, "_FIRST_WORK", 0)
+    monkeypatch.setattr(optimise, "fullest_first", lambda *_: None)
     monkeypatch.setattr(optimise, "dive", lambda *_: iter(()))
     monkeypatch.setattr(preparation, "greedy_plan", lambda _: None)
     if "pool" in request.param:

@@ -14,8 +14,8 @@ ORDER = Instance(
     [Piece(45, 2, "a", "oak"), Piece(20, 3, "b", "oak")], [Stock(100, 1, 5), Stock(70, None, 4)], 3, 1, 2
 )
 PLAN = {
-    "format": "cutstock-plan", "version": 1, "status": "optimal", "stock_used": 2, "cost": 9, "lower_bound": 9,
-    "kerf": 1, "setups": 2,
+    "format": "cutstock-plan", "version": 1, "status": "optimal", "stock_used": 2, "cost": 9,
+    "lower_bound": 9, "kerf": 1, "setups": 2,
     "patterns": [
         {"count": 1, "stock_length": 100, "stock_cost": 5, "material": "oak",
          "pieces": [{"length": 45, "count": 2, "label": "a"}]},
