@@ -17,6 +17,7 @@ from kkp_pricing.core import grow_core
 from kkp_pricing.items import Items, Outcome, to_selection, usable_items
 from kkp_pricing.knapsack import Floats, Ints, Knapsack, Selection
 from kkp_pricing.moves import Search
+from kkp_pricing.relaxation import relax
 from kkp_pricing.table import Shape, Table
 
 _QUICK_CELLS = 1_000_000
@@ -100,6 +101,10 @@ def _by_table(knapsack: Knapsack, items: Items, indices: Ints, threshold: float,
 
     shape = Shape.within(_QUICK_CELLS, len(indices), capacity, limit)
     table = Table.build(profits, weights, copies, capacity, limit or most, shape)
+    if shape.shift and (lp := relax(items)).bound * scale < table.upper_bound:
+        # Rounding has given away more than the LP does, so charge for it at the LP's price.
+        slope = float(np.floor(lp.weight_price * scale))
+        table = Table.build(profits, weights, copies, capacity, limit or most, shape, slope)
     others = table.alternatives(threshold, min(knapsack.max_alternatives, MAX_COUNTS // len(knapsack)))
     chosen = others[np.argmax(others @ profits)].copy() if len(others) else np.zeros_like(indices)
     floor = max(float(chosen @ profits), threshold if lazy else 0.0)

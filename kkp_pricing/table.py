@@ -2,6 +2,11 @@
 
 A capacity too large for the table is divided by a power of two, with the weights rounded down. The
 entries are then upper bounds, which still guide a depth-first search that checks the true weights.
+
+Where profits are nearly proportional to weights, the weight that rounding gives away is worth more than
+all differences between selections, and such bounds say nothing. A `slope` mends that: an item may then be
+rounded down or up, and its profit moves by `slope` for each unit of weight. Any selection can be rounded
+so that its total weight hardly moves, which keeps the entries bounds whatever the slope.
 """
 
 from dataclasses import dataclass
@@ -48,6 +53,8 @@ class Shape:
 class Table:
     """`best[i, l, c >> shift]` bounds the profit of at most l of the first i items within weight c.
 
+    With a slope, add that for each unit of c that the shift drops.
+
     The items are sorted by weight. Each has a positive profit, and all its copies fit together.
     Whole-number profits keep every sum exact, so that ties prune.
     """
@@ -58,21 +65,29 @@ class Table:
     capacity: int
     max_items: int
     shift: int
+    slope: float
     best: NDArray[np.float64]
 
     @classmethod
     def build(
-        cls, profits: Floats, weights: Ints, copies: Ints, capacity: int, max_items: int, shape: Shape
+        cls,
+        profits: Floats,
+        weights: Ints,
+        copies: Ints,
+        capacity: int,
+        max_items: int,
+        shape: Shape,
+        slope: float = 0.0,
     ) -> "Table":
         """Run the DP."""
         best = np.empty((shape.items + 1, shape.layers, shape.width))
-        _fill(best, profits, weights >> shape.shift, copies)
-        return cls(profits, weights, copies, capacity, max_items, shape.shift, best)
+        _fill(best, shape.shift, slope, profits, weights, copies)
+        return cls(profits, weights, copies, capacity, max_items, shape.shift, slope, best)
 
     @property
     def upper_bound(self) -> float:
         """No selection is worth more."""
-        return float(self.best[-1, -1, -1])
+        return float(self.best[-1, -1, -1]) + self.slope * (self.capacity % (1 << self.shift))
 
     def improve(self, counts: Ints, floor: float, nodes: int) -> tuple[float, bool]:
         """Search for the best selection worth more than `floor`, and write it into `counts`.
@@ -81,8 +96,9 @@ class Table:
         """
         size = len(counts)
         value, nodes_left = _search(
-            self.best, self.shift, self.profits, self.weights, self.copies, self.capacity, self.max_items,
-            -1, float(floor), nodes, counts, np.empty((4, size + 1), np.int64), np.empty(size + 1),
+            self.best, self.shift, self.slope, self.profits, self.weights, self.copies, self.capacity,
+            self.max_items, -1, float(floor), nodes, counts,
+            np.empty((4, size + 1), np.int64), np.empty(size + 1),
         )  # fmt: skip
         return value, nodes_left > 0
 
@@ -90,12 +106,12 @@ class Table:
         """Up to `most` selections above `threshold`, each with its own heaviest item and few in common."""
         size = len(self.profits)
         rest = np.arange(size) + (self.copies > 1)
-        rooms = (self.capacity - self.weights) >> self.shift
-        promise = self.profits + self.best[rest, max(self.best.shape[1] - 2, 0), rooms]
+        rooms, dropped = np.divmod(self.capacity - self.weights, 1 << self.shift)
+        promise = self.profits + self.best[rest, max(self.best.shape[1] - 2, 0), rooms] + self.slope * dropped
         leaders = np.argsort(-promise, kind="stable")[: np.count_nonzero(promise > threshold)]
         found = np.zeros((min(most, len(leaders)), size), np.int64)
         rows = _harvest(
-            self.best, self.shift, self.profits, self.weights, self.copies.copy(), self.capacity,
+            self.best, self.shift, self.slope, self.profits, self.weights, self.copies.copy(), self.capacity,
             self.max_items, leaders, float(threshold), _NODES_PER_ALTERNATIVE, np.full(size, _USES_PER_ITEM),
             found, np.empty((4, size + 1), np.int64), np.empty(size + 1),
         )  # fmt: skip
@@ -112,7 +128,9 @@ def _relax(row: Floats, source: Floats, weight: int, profit: float) -> None:
 
 
 @kernel
-def _fill(best: NDArray[np.float64], profits: Floats, weights: Ints, copies: Ints) -> None:
+def _fill(
+    best: NDArray[np.float64], shift: int, slope: float, profits: Floats, weights: Ints, copies: Ints
+) -> None:
     layers, width = best.shape[1], best.shape[2]
     for layer in range(layers):
         for cell in range(width):
@@ -126,29 +144,33 @@ def _fill(best: NDArray[np.float64], profits: Floats, weights: Ints, copies: Int
         left, bundle = copies[item], 1
         while left > 0:
             bundle = min(bundle, left)
-            weight, profit = bundle * weights[item], bundle * profits[item]
+            cells = bundle * weights[item] >> shift
+            credit = slope * (bundle * weights[item] - (cells << shift))
+            profit = bundle * profits[item] - credit
             if layers == 1:
-                row = best[item + 1, 0]
                 for cell in range(width):
-                    spare[cell] = row[cell]
-                _relax(row, spare, weight, profit)
-            for layer in range(layers - 1, bundle - 1, -1):
-                _relax(best[item + 1, layer], best[item + 1, layer - bundle], weight, profit)
+                    spare[cell] = best[item + 1, 0, cell]
+            for layer in range(layers - 1, bundle - 1 if layers > 1 else -1, -1):
+                source = best[item + 1, layer - bundle] if layers > 1 else spare
+                _relax(best[item + 1, layer], source, cells, profit)
+                if credit > 0:
+                    _relax(best[item + 1, layer], source, cells + 1, profit + slope * (1 << shift))
             left -= bundle
             bundle *= 2
 
 
 @kernel
 def _search(
-    best: NDArray[np.float64], shift: int, profits: Floats, weights: Ints, copies: Ints, capacity: int,
-    max_items: int, leader: int, floor: float, nodes: int, counts: Ints, stack: Ints, gained: Floats,
+    best: NDArray[np.float64], shift: int, slope: float, profits: Floats, weights: Ints, copies: Ints,
+    capacity: int, max_items: int, leader: int, floor: float, nodes: int, counts: Ints, stack: Ints,
+    gained: Floats,
 ) -> tuple[float, int]:  # fmt: skip
     """Depth-first search, heavy items first, for the best selection above `floor`.
 
     Its heaviest item must be `leader`, unless that is −1. Returns the new floor and the nodes left.
     """
     items, takes, rooms, slots = stack[0], stack[1], stack[2], stack[3]
-    top_layer = best.shape[1] - 1
+    top_layer, dropped = best.shape[1] - 1, (1 << shift) - 1
     depth = 0
     items[0] = len(profits) if leader < 0 else leader + 1
     takes[0], rooms[0], slots[0], gained[0] = 0, capacity, max_items, 0.0
@@ -156,9 +178,10 @@ def _search(
         nodes -= 1
         item, take, room, free = items[depth], takes[depth] - 1, rooms[depth], slots[depth]
         if take <= 0:
-            rest = best[item, min(free, top_layer), room >> shift]
+            rest = best[item, min(free, top_layer), room >> shift] + slope * (room & dropped)
             if free > top_layer and item > 0:  # the table does not count: but no item is worth more than this
-                rest = min(rest, free * best[item, 0, weights[item - 1] >> shift])
+                heaviest = weights[item - 1]
+                rest = min(rest, free * (best[item, 0, heaviest >> shift] + slope * (heaviest & dropped)))
             if item == 0 or gained[depth] + rest <= floor or (depth == 0 and item == leader):
                 depth -= 1
                 continue
@@ -178,7 +201,8 @@ def _search(
                 counts[index] = 0
             for level in range(depth + 1):
                 counts[items[level]] = takes[level]
-        if free == 0 or room < weights[0] or value + best[item, min(free, top_layer), room >> shift] <= floor:
+        rest = best[item, min(free, top_layer), room >> shift] + slope * (room & dropped)
+        if free == 0 or room < weights[0] or value + rest <= floor:
             continue
         fitting, span = 0, item  # bisect for the lighter items that still fit
         while span > 1:
@@ -193,9 +217,9 @@ def _search(
 
 @kernel
 def _harvest(
-    best: NDArray[np.float64], shift: int, profits: Floats, weights: Ints, copies: Ints, capacity: int,
-    max_items: int, leaders: Ints, threshold: float, nodes: int, uses_left: Ints, found: Ints, stack: Ints,
-    gained: Floats,
+    best: NDArray[np.float64], shift: int, slope: float, profits: Floats, weights: Ints, copies: Ints,
+    capacity: int, max_items: int, leaders: Ints, threshold: float, nodes: int, uses_left: Ints, found: Ints,
+    stack: Ints, gained: Floats,
 ) -> int:  # fmt: skip
     """Fill `found` with each leader's best selection, withdrawing items that have had their uses."""
     rows = 0
@@ -207,8 +231,8 @@ def _harvest(
         value, most = threshold, min(_FEW_ITEMS, max_items) if shift > 0 and best.shape[1] == 1 else max_items
         while True:
             value, _ = _search(
-                best, shift, profits, weights, copies, capacity, most, leader, threshold, nodes, counts,
-                stack, gained,
+                best, shift, slope, profits, weights, copies, capacity, most, leader, threshold, nodes,
+                counts, stack, gained,
             )  # fmt: skip
             if value > threshold or most == max_items:
                 break
