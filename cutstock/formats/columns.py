@@ -1,90 +1,26 @@
 """Which column holds what: from the options first, then from the headers."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from itertools import pairwise
 
 from cutstock.errors import InputError
 from cutstock.formats.grid import Row
-from cutstock.formats.measures import quote, unit_named
+from cutstock.formats.layout import NO_COLUMN, Column, Layout, layout_from_options, listed
+from cutstock.formats.measures import unit_named
 from cutstock.formats.order import Hints
-from cutstock.formats.vocabulary import Heading, classify, counts_rolls, names_profile, words_of
+from cutstock.formats.vocabulary import (
+    counts_rolls,
+    counts_sets,
+    names_profile,
+    names_quantity,
+    names_section,
+    names_wound_length,
+    run_role,
+    words_of,
+)
 
-NO_COLUMN = "none"
-
-
-class Column(NamedTuple):
-    position: int
-    header: str = ""
-    heading: Heading = Heading(None)
-
-    def __str__(self) -> str:
-        return quote(self.header) if self.header else str(self.position + 1)
-
-
-@dataclass
-class Layout:
-    """The columns that are read, by role. Only `material` may have several."""
-
-    columns: list[Column]
-    roles: dict[str, list[Column]] = field(default_factory=dict)
-
-    def __getitem__(self, role: str) -> Column | None:
-        return next(iter(self.roles.get(role, ())), None)
-
-    def text(self, row: Row, role: str) -> str:
-        """The row's cell in that role, which is blank if there is no such column."""
-        columns = self.roles.get(role)
-        return row.cell(columns[0].position) if columns else ""
-
-    def unused(self, *roles: str | None) -> list[Column]:
-        """The columns not read so far whose headers have one of these roles, or all of them."""
-        used = {column.position for columns in self.roles.values() for column in columns}
-        return [c for c in self.columns if c.position not in used and (not roles or c.heading.role in roles)]
-
-
-def listed(columns: Iterable[Column], word: str = "and") -> str:
-    names = [str(column) for column in columns][:30]
-    return f"{', '.join(names[:-1])} {word} {names[-1]}" if len(names) > 1 else "".join(names)
-
-
-def columns_of(header: Row, rows: list[Row]) -> list[Column]:
-    names = [" ".join(header.cell(i).split()) for i in range(max(len(row.cells) for row in [header, *rows]))]
-    return [Column(position, name, classify(name)) for position, name in enumerate(names)]
-
-
-def layout_from_options(columns: list[Column], hints: Hints) -> Layout:
-    layout = Layout(columns)
-    for role, name in hints.columns.items():
-        flag = f"--{role.replace('_', '-')}-column"
-        found = _named(columns, name)
-        if not found and name.lower() == NO_COLUMN and role != "length":
-            layout.roles[role] = []
-            continue
-        joined = role == "material" and not found
-        for part in re.split("[+,]", name) if joined else [name]:
-            found = _named(columns, part)
-            if not found:
-                raise InputError(f"{flag}: there is no column {quote(part)}; there are {listed(columns)}")
-            if len(found) > 1:
-                numbers = " or ".join(str(column.position + 1) for column in found)
-                raise InputError(f"{flag}: several columns are named {quote(part)}; give a number: {numbers}")
-            layout.roles.setdefault(role, []).append(found[0])
-    if layout["length"] is not None and layout["length"] == layout["quantity"]:
-        raise InputError("--length-column and --quantity-column name the same column")
-    return layout
-
-
-def _named(columns: list[Column], name: str) -> list[Column]:
-    """By the header as it stands, by number, by the header's words, or by those before its unit."""
-    words = words_of(name)
-    return (
-        [column for column in columns if column.header == name != ""]
-        or [column for column in columns if str(column.position + 1) == name.strip()]
-        or [column for column in columns if words and words_of(column.header) == words]
-        or [column for column in columns if words and words_of(re.split(r"[(\[]", column.header)[0]) == words]
-    )
+_NOT_WHOLE = re.compile(r"\d[.,]\d{0,9}[1-9]")
+_FOOT_OR_MORE = re.compile(r"(?:1[2-9]|[2-9]\d|\d{3})(?!/)")
 
 
 def _take(layout: Layout, role: str, candidates: list[Column], hints: Hints, *, by_rank: bool = True) -> None:
@@ -104,10 +40,32 @@ def _with_values(columns: list[Column], rows: list[Row]) -> list[Column]:
     return [column for column in columns if any(row.cell(column.position) for row in rows)] or columns
 
 
+def _feet_and_inches(layout: Layout, rows: list[Row]) -> list[Column]:
+    """Neighbouring columns that hold one length between them, and not the same length twice."""
+    lengths = layout.unused("length")
+    only_units = [column for column in layout.unused("size") if " " not in column.header]
+    for feet, inches in pairwise(sorted(lengths + only_units)):
+        if (feet.heading.unit, inches.heading.unit, inches.position) != ("ft", "in", feet.position + 1):
+            continue
+        rivals = [c for c in lengths if c not in (feet, inches) and c.heading.rank >= feet.heading.rank]
+        cells = [(row.cell(feet.position), row.cell(inches.position)) for row in rows]
+        twice = [
+            bool(_NOT_WHOLE.search(ft) or _FOOT_OR_MORE.match(rest)) for ft, rest in cells if ft and rest
+        ]
+        if not rivals and 2 * sum(twice) <= len(twice):
+            return [feet, inches]
+    return []
+
+
 def _choose_length(layout: Layout, rows: list[Row], hints: Hints) -> None:
+    if "length" not in layout.roles and (pair := _feet_and_inches(layout, rows)):
+        layout.roles["length"] = pair
     first = ("stock_length",) if hints.stock_list else ()
     for role in (*first, "length", "width", "size", *(("on_hand",) if hints.stock_list else ())):
-        _take(layout, "length", _with_values(layout.unused(role), rows), hints)
+        columns = [
+            c for c in layout.unused(role) if not (layout.unused("width") and names_wound_length(c.header))
+        ]
+        _take(layout, "length", _with_values(columns, rows), hints)
     if layout["length"] is None:
         totals = layout.unused("total")
         aside = f" ({listed(totals)} is a total)" if totals else ""
@@ -115,6 +73,10 @@ def _choose_length(layout: Layout, rows: list[Row], hints: Hints) -> None:
             f"none of the columns {listed(layout.columns)} is known as the length of one piece{aside}: "
             f"{hints.how_to_choose('length')}"
         )
+    for column in layout.unused():
+        follows = column.position == layout.roles["length"][-1].position + 1
+        if follows and re.fullmatch(r"frac\w*|(?:1 )?(?:8|16|32)(?:th|nd)?s?", words_of(column.header)):
+            raise InputError(f"column {column} may be part of the length: join them, as in `6 3/16`")
 
 
 def _choose_order_quantity(layout: Layout, rows: list[Row], hints: Hints) -> None:
@@ -128,12 +90,13 @@ def _choose_order_quantity(layout: Layout, rows: list[Row], hints: Hints) -> Non
     if "quantity" in layout.roles:
         return
     plain, totals = _with_values(layout.unused("quantity"), rows), layout.unused("total_quantity")
+    sets = [column for column in layout.unused() if counts_sets(column.header)]
     if totals and layout.unused("each", "members"):
         _take(layout, "quantity", totals, hints)
     elif totals:
         _take(layout, "quantity", plain + totals, hints, by_rank=False)
-    elif layout.unused("members") and layout.unused("each") and not plain:
-        _take(layout, "members", layout.unused("members"), hints)
+    elif (members := layout.unused("members") or sets) and layout.unused("each") and set(plain) <= set(sets):
+        _take(layout, "members", members, hints)
         _take(layout, "quantity", layout.unused("each"), hints)
     else:
         _take(
@@ -143,6 +106,19 @@ def _choose_order_quantity(layout: Layout, rows: list[Row], hints: Hints) -> Non
             hints,
             by_rank=False,
         )
+
+
+def _choose_runs(layout: Layout, rows: list[Row]) -> None:
+    """Under- and overruns in per cent. Outside a mill, a bare `Tolerance` may be that of the length."""
+    if layout["quantity"] is None or "max_quantity" in layout.roles or "min_quantity" in layout.roles:
+        return
+    slitting = layout.roles["length"][0].heading.role == "width"
+    for column in layout.unused():
+        role = run_role(column.header)
+        if role is None or (role == "tolerance" and not slitting and not names_quantity(column.header)):
+            continue
+        if "percent" in words_of(column.header) or any("%" in row.cell(column.position) for row in rows):
+            layout.roles.setdefault(role, [column])
 
 
 def _guard_missing_quantity(layout: Layout, rows: list[Row], hints: Hints) -> None:
@@ -161,7 +137,10 @@ def _guard_missing_quantity(layout: Layout, rows: list[Row], hints: Hints) -> No
         if not values or 2 * sum(value[0].isdecimal() for value in values) <= len(values):
             continue
         numbers_rows = len(values) > 2 and values == [str(n) for n in range(1, len(values) + 1)]
-        if named_nombre or (column.heading.role == "number" and len(set(values)) < len(values)):
+        # In a steel part list, `No.` after the mark and the profile is the number of parts.
+        before = {other.heading.role for other in layout.columns[: column.position]}
+        counts = len(set(values)) < len(values) or ({"label", "material"} <= before and not numbers_rows)
+        if named_nombre or (column.heading.role == "number" and counts):
             layout.roles["quantity"] = [column]
             return
         if not numbers_rows:
@@ -169,6 +148,14 @@ def _guard_missing_quantity(layout: Layout, rows: list[Row], hints: Hints) -> No
             raise InputError(
                 f"column {column} may be the quantity: {hints.how_to_choose('quantity')}{one_each}"
             )
+
+
+def _gives_profile(row: Row, column: Column, length: Column) -> bool:
+    cell = row.cell(column.position)
+    # 40x40x1200 is the size of one piece, not of its stock.
+    return names_profile(cell) or (
+        names_section(column.header, cell) and row.cell(length.position) not in re.split(r" ?[xX×*] ?", cell)
+    )
 
 
 def _choose_material(layout: Layout, rows: list[Row], hints: Hints) -> None:
@@ -183,8 +170,8 @@ def _choose_material(layout: Layout, rows: list[Row], hints: Hints) -> None:
     if not any(column.heading.rank > 1 for column in columns):
         pieces = [row for row in rows if row.cell(length.position)[:1].isdecimal()]
         # A weldment cut list names each member's profile in its description.
-        for column in layout.unused("description", None):
-            if 2 * sum(names_profile(row.cell(column.position)) for row in pieces) > len(pieces):
+        for column in layout.unused("description", "on_hand", None):
+            if 2 * sum(_gives_profile(row, column, length) for row in pieces) > len(pieces):
                 columns = sorted([*columns, column])
     layout.roles["material"] = columns
 
@@ -226,6 +213,7 @@ def choose_columns(columns: list[Column], rows: list[Row], hints: Hints) -> Layo
             layout.roles.setdefault("unit", [column])
     _choose_material(layout, rows, hints)
     if not hints.stock_list:
+        _choose_runs(layout, rows)
         _choose_label(layout)
         layout.roles["enabled"] = layout.unused("enabled")[:1]
     return layout

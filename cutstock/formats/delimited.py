@@ -78,10 +78,16 @@ def _separator_of_rows(samples: dict[str, list[Row]], hints: Hints) -> str:
     return next(iter(samples))
 
 
+def looks_like_formula(text: str) -> bool:
+    """Whether a CSV cell needs an apostrophe before it, lest a spreadsheet run it."""
+    # Apostrophes are passed over so that text which starts with its own can be told from guarded text.
+    return text.lstrip("' ").startswith(tuple("=+-@\t\r\n"))
+
+
 def _clean(cell: str) -> str:
     """Remove padding, and the guards that keep a spreadsheet from taking text for a formula or a number."""
     cell = cell.strip()
-    if cell[:1] == "'" and cell.lstrip("' ").startswith(tuple("=+-@\t\r\n")):
+    if cell[:1] == "'" and looks_like_formula(cell):
         return cell[1:].strip()
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 

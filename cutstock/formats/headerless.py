@@ -6,9 +6,9 @@ from contextlib import suppress
 from typing import TypeVar
 
 from cutstock.errors import InputError
-from cutstock.formats.columns import Column, Layout, layout_from_options, listed
 from cutstock.formats.delimited import SHORTHAND
 from cutstock.formats.grid import Grid, Row
+from cutstock.formats.layout import Column, Layout, layout_from_options, listed
 from cutstock.formats.measures import parse_count, parse_length, quote
 from cutstock.formats.order import Hints
 

@@ -11,6 +11,7 @@ from cutstock.formats.table import Table
 from cutstock.formats.vocabulary import classify, names_profile
 
 Parts = tuple[str, ...]  # the cells that a material's name joins
+_DITTO = ('"', "''", '-"-', "”", "〃", "ditto", "dito", "dto.", "do.", "idem", "jw.")
 
 
 def materials_of(table: Table) -> list[Parts]:
@@ -28,6 +29,10 @@ def materials_of(table: Table) -> list[Parts]:
 
 def _cells(table: Table) -> list[Parts]:
     materials = [table.material_parts(row) for row in table.rows]
+    for index in range(1, len(materials)):
+        above, own = materials[index - 1], materials[index]
+        if len(above) == len(own):
+            materials[index] = tuple(a if b.lower() in _DITTO else b for a, b in zip(above, own, strict=True))
     above_blanks = {above for above, below in pairwise(materials) if above and not below}
     ever_repeated = any(above and above == below for above, below in pairwise(materials))
     if len(above_blanks) > 1 and materials[0] and not ever_repeated:

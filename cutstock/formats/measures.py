@@ -42,8 +42,8 @@ _DECIMAL = {
     for decimal, mark, group in (("point", r"\.", ","), ("comma", ",", r"\."))
 }
 _PIECE_WORD = re.compile(
-    r"^x ?| ?(?:x|pcs?|pces?|pieces?|pièces?|ea|each|off|nos?|st|stk|stck|stück|stuks?|szt|pz|pzas?|uds?|un"
-    r"|u|pçs?|rolls?|reels?|bars?)\.?$"
+    r"^(?:x|n[.°º]|nr\.?) ?| ?(?:x|pcs?|pces?|pieces?|pièces?|ea|each|off|nos?|st|stk|stck|stück"
+    r"|stuks?|szt|pz|pzas?|uds?|un|u|pçs?|rolls?|reels?|bars?)\.?$"
 )
 _CURRENCY = re.compile(r"r\$|us\$|[$€£¥]|zł|\b(?:eur|usd|gbp|chf|pln|brl)\b|(?<=\d)(?:eur|usd|pln)|[.,]-+$")
 _MARKS = str.maketrans("’‘′´`”“″×−–—⁄", "'''''\"\"\"x---/", "\u200b\u200e\u200f\u2060")
@@ -156,6 +156,19 @@ def parse_count(text: str, decimal: str | None = None) -> int:
     if number.denominator != 1 or number < 0 or "/" in plain:
         raise InputError(f"{quote(text)} is not a whole number of pieces")
     return number.numerator
+
+
+def parse_percentages(text: str, decimal: str | None = None) -> dict[str, Fraction]:
+    """Read `10`, `±10%` or `+10/-5 %` as shares by their sign, which is blank for either way."""
+    plain, decimal = _prepare(text, decimal)
+    shares = {}
+    for part in re.sub(r"[% ]|±|\+/?-", "", plain).split("/"):
+        sign = part[:1] if part.startswith(("+", "-")) else ""
+        share = _number(part.removeprefix(sign), decimal, text, "a percentage") / 100
+        if sign in shares or not 0 <= share <= 1 or ("/" in plain.replace("+/-", "") and share and not sign):
+            raise InputError(f"{quote(text)} is not a tolerance such as 10% or +10/-5%")
+        shares[sign] = share
+    return shares
 
 
 def parse_price(text: str, decimal: str | None = None) -> Fraction:

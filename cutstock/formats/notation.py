@@ -6,8 +6,8 @@ from contextlib import suppress
 from fractions import Fraction
 
 from cutstock.errors import InputError
-from cutstock.formats.columns import Column, Layout
 from cutstock.formats.grid import Row
+from cutstock.formats.layout import Column, Layout
 from cutstock.formats.measures import (
     FEET_AND_INCHES,
     MILLIMETRES,
@@ -48,7 +48,7 @@ def _marks_shown(figures: list[str]) -> set[str]:
 def settle_decimal(rows: list[Row], layout: Layout, separator: str | None, hints: Hints) -> str | None:
     """The table's decimal mark. With None, a figure such as `1,200` is an error where it is read."""
     counts = _figures(rows, (column for role in _COUNTS if (column := layout[role])))
-    figures = counts + _figures(rows, (column for role in ("length", "price") if (column := layout[role])))
+    figures = counts + _figures(rows, (c for role in ("length", "price") for c in layout.roles.get(role, ())))
     if hints.stock_list and separator == "," and not any("," in figure for figure in figures):
         return "point"  # as in the offcuts that cutstock writes, whatever the order's own mark
     if hints.decimal:

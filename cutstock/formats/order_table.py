@@ -1,12 +1,14 @@
 """An order from a table: one piece a row."""
 
+import math
 import re
 from dataclasses import replace
+from fractions import Fraction
 
 from cutstock.errors import InputError
 from cutstock.formats.grid import Row
 from cutstock.formats.materials import materials_of
-from cutstock.formats.measures import parse_count, quote
+from cutstock.formats.measures import parse_count, parse_percentages, quote
 from cutstock.formats.order import Hints, Order
 from cutstock.formats.table import Table, open_table
 from cutstock.formats.vocabulary import is_off, names_stock
@@ -31,7 +33,21 @@ def _quantities(table: Table, row: Row) -> tuple[int, int | None]:
     if (maximum := table.optional(row, "max_quantity", parse_count)) is not None:
         most = maximum
     members = table.value(row, "members", parse_count) if table.layout["members"] else 1
+    under, over = _runs(table, row)
+    if most is None and (under or over):
+        return math.ceil(least * members * (1 - under)), math.floor(least * members * (1 + over))
     return least * members, None if most is None else most * members
+
+
+def _runs(table: Table, row: Row) -> tuple[Fraction, Fraction]:
+    """The shares of the quantity by which the row may fall short and run over."""
+    either, under, over = (
+        table.optional(row, role, parse_percentages) or {} for role in ("tolerance", "underrun", "overrun")
+    )
+    both = either.get("", Fraction(0))
+    return max(under.values(), default=either.get("-", both)), max(
+        over.values(), default=either.get("+", both)
+    )
 
 
 def _refuse_stock_section(table: Table) -> None:

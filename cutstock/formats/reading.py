@@ -9,7 +9,7 @@ from pathlib import PurePath
 from cutstock.errors import InputError
 from cutstock.formats import benchmark_files
 from cutstock.formats.job import read_job
-from cutstock.formats.measures import MILLIMETRES, parse_length, quote, unit_named
+from cutstock.formats.measures import MILLIMETRES, Measure, parse_length, quote, unit_named
 from cutstock.formats.order import Hints, Order
 from cutstock.formats.order_table import read_order_table
 from cutstock.formats.source import Report, Source, decode, load, name_of, naming
@@ -20,6 +20,7 @@ from cutstock.formats.stock import (
     match_materials,
     option_decimal,
     parse_stock,
+    unit_of_settings,
 )
 from cutstock.formats.stock_table import read_stock_table
 from cutstock.formats.workbook import is_workbook
@@ -99,15 +100,19 @@ def read(
         if not given and not order.stock:
             raise InputError("there is no stock to cut from: give its length, as in --stock 6000")
     order = _with_stock(order, given, hints)
+    options = {"--kerf": kerf, "--trim": trim, "--min-offcut": min_offcut}
+    written = {flag: _measure(value, flag, decimal) for flag, value in options.items() if value is not None}
+    if order.unit is None:
+        longest = max(entry.length for entry in order.stock)
+        order = replace(order, unit=unit_of_settings(written.values(), longest, hints.report))
+    lengths = {flag: _length_option(measure, flag, order) for flag, measure in written.items()}
     return Instance(
         order.pieces,
         order.stock,
         order.max_pieces if max_pieces is None else to_count(max_pieces, "--max-pieces", 1),
-        order.kerf if kerf is None else _length_option(kerf, "--kerf", order, decimal),
-        order.trim if trim is None else _length_option(trim, "--trim", order, decimal),
-        order.min_offcut
-        if min_offcut is None
-        else _length_option(min_offcut, "--min-offcut", order, decimal),
+        lengths.get("--kerf", order.kerf),
+        lengths.get("--trim", order.trim),
+        lengths.get("--min-offcut", order.min_offcut),
         order.unit,
         order.name,
     )
@@ -170,10 +175,14 @@ def _with_stock(order: Order, given: list[GivenStock], hints: Hints) -> Order:
     return replace(order, stock=match_materials(stock, order, hints.report), unit=unit)
 
 
-def _length_option(value: Number, flag: str, order: Order, decimal: str | None) -> Fraction:
-    if isinstance(value, str):
-        with naming(flag):
-            value = parse_length(value, option_decimal(value, decimal)).to(
-                order.unit and unit_named(order.unit)
-            )
-    return to_length(value, flag, allow_zero=True)
+def _measure(value: Number, flag: str, decimal: str | None) -> Measure:
+    if not isinstance(value, str):
+        return Measure(to_length(value, flag, allow_zero=True))
+    with naming(flag):
+        return parse_length(value, option_decimal(value, decimal))
+
+
+def _length_option(measure: Measure, flag: str, order: Order) -> Fraction:
+    with naming(flag):
+        length = measure.to(order.unit and unit_named(order.unit))
+    return to_length(length, flag, allow_zero=True)

@@ -8,8 +8,8 @@ from fractions import Fraction
 from functools import cache
 
 from cutstock.errors import InputError
-from cutstock.formats.columns import Layout
 from cutstock.formats.grid import Row, header_score
+from cutstock.formats.layout import Layout
 from cutstock.formats.measures import parse_count, parse_length, quote
 from cutstock.formats.order import Hints
 from cutstock.formats.vocabulary import names_profile, starts_footer, total_word

@@ -7,7 +7,7 @@ from cutstock.formats.grid import HEADER_SEARCH
 
 _FIGURE = r"~? ?[\d.¼-¾⅐-⅞](?:[\d.,/⁄¼-¾⅐-⅞'\"’”′″ \u00a0\u202f-]|(?:[mc]?m|in|inch|inches|ft|feet|pcs?)\b)*"
 _LINE = re.compile(
-    rf"(?:(?P<before>[^\d\s].*?)(?:[:;,] ?| ))??(?P<first>{_FIGURE})(?P<sign>[x×*@]|of\b) ?"
+    rf"(?:(?P<before>[^\d\s].*?)(?:[:;,] ?| ))??(?P<first>{_FIGURE})(?P<sign>[x×*@]|off?\b) ?"
     rf"(?P<second>{_FIGURE})(?:(?:(?<=[ ,])|[:;] ?| )(?P<after>[^\d\s×*@;,|](?<!x(?=[ \d])).*))?",
     re.IGNORECASE,
 )
@@ -41,4 +41,4 @@ def split_shorthand(line: str) -> list[str]:
     first, second = match["first"].strip(), match["second"].rstrip(" ,-")
     label = " ".join(filter(None, (match["before"], match["after"])))
     # "5 @ 2400" and "5 of 2400" always start with the quantity.
-    return [second, first, label] if match["sign"].lower() in ("@", "of") else [first, second, label]
+    return [second, first, label] if match["sign"].lower() in ("@", "of", "off") else [first, second, label]

@@ -25,6 +25,9 @@ from cutstock.model.instance import Stock
 
 StockOption: TypeAlias = Stock | Number | Iterable[Stock | Number]
 
+NO_MATERIAL = "(none)"  # of an offcut; a blank would give it to every material
+# The stock lengths that are usual in a unit, and absurd in the others of its family.
+_USUAL_STOCK = {"mm": (1500, 50_000), "in": (61, 1000)}
 _MOST_PARTS = 4  # of a material's name that are tried in every order
 
 
@@ -93,6 +96,16 @@ def infer_unit(longest_piece: Fraction, given: list[GivenStock], report: Report)
     return unit
 
 
+def unit_of_settings(lengths: Iterable[Measure], longest_stock: Fraction, report: Report) -> str | None:
+    """The unit of an order and stock of bare numbers, where the kerf or trim has one that suits the stock."""
+    units = {length.unit for length in lengths if length.unit}
+    for unit, (least, most) in _USUAL_STOCK.items():
+        if units == {unit} and least <= longest_stock <= most:
+            report(f"the order names no unit: taken as {unit}, as in the options (if not, use --unit)")
+            return unit
+    return None
+
+
 def material_key(name: str) -> str:
     """What is left of a material's name without case, spaces and separators: `L60×6` is `l 60 x 6`."""
     text = re.sub(r"(?<=\d),(?=\d)", ".", tidy(name).rstrip("."))
@@ -123,6 +136,9 @@ def match_materials(stock: list[Stock], order: Order, report: Report) -> list[St
     for entry in stock:
         if entry.material is None:
             matched.append(entry)
+            continue
+        if entry.material == NO_MATERIAL and len({piece.material for piece in order.pieces}) == 1:
+            matched.append(replace(entry, material=None))
             continue
         key = material_key(entry.material)
         materials = whole.get(key) or partial.get(key, [])

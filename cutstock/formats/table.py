@@ -6,16 +6,17 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from cutstock.errors import InputError
-from cutstock.formats.columns import Column, Layout, choose_columns, columns_of, listed
+from cutstock.formats.columns import choose_columns
 from cutstock.formats.delimited import ALIGNED, split_text
 from cutstock.formats.grid import Grid, Row
 from cutstock.formats.headerless import guess_layout
+from cutstock.formats.layout import Column, Layout, columns_of, listed
 from cutstock.formats.measures import Measure, parse_length, quote, unit_named
 from cutstock.formats.notation import settle_decimal, settle_unit
 from cutstock.formats.order import Hints
 from cutstock.formats.rows import Skips, figures_of, piece_rows
 from cutstock.formats.source import decode
-from cutstock.formats.vocabulary import classify, unit_in
+from cutstock.formats.vocabulary import classify, unit_in, unit_in_note
 from cutstock.formats.workbook import is_workbook, read_sheet
 
 _Value = TypeVar("_Value")
@@ -56,7 +57,13 @@ class Table:
         for row in self.rows:
             value, unit = self.value(row, "length", parse_length)
             lengths.append(Measure(value, unit or unit_named(self.layout.text(row, "unit"))))
-        return lengths, settle_unit(lengths, self.rows, self.layout.roles["length"][0], self.hints)
+        unit = settle_unit(lengths, self.rows, self.layout.roles["length"][0], self.hints)
+        return lengths, unit or self._unit_in_notes()
+
+    def _unit_in_notes(self) -> str | None:
+        notes = (row for row in self.skips.rows() if row.number not in self.hints.skip_rows)
+        units = {unit_in_note(text) for row in notes for text in (*row.filled, " ".join(row.filled))} - {None}
+        return units.pop() if len(units) == 1 else None
 
     def material_parts(self, row: Row) -> tuple[str, ...]:
         cells = (row.cell(column.position) for column in self.layout.roles.get("material", ()))
@@ -138,7 +145,9 @@ def _refuse_shifted_rows(table: Table, header: Row, grid: Grid) -> None:
     if grid.separator not in (",", " ", ALIGNED):
         return
     width = len(header.cells)
-    last_is_figure = width - 1 in (c.position for role in ("length", "quantity") if (c := table.layout[role]))
+    last_is_figure = width - 1 in (
+        c.position for role in ("length", "quantity") for c in table.layout.roles.get(role, ())
+    )
     for row in table.rows:
         extra = [cell for cell in row.cells[width:] if cell]
         if extra and (not last_is_figure or re.match(r"\d", extra[0])):

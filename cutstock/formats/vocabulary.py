@@ -30,7 +30,7 @@ _RAW = _any_of(
 _FINISHED = _any_of("finish* final* net nett* neto neta fertig* fini* acabad* terminad* afgewerkt* gotow*")
 _TOTAL = _any_of(
     "total* tot ttl sum summe* gesamt* ges cumul* extended ext totaal* totais somma suma soma razem "
-    "calkowit* laczn* ogolem complessiv*"
+    "calk calkowit* laczn* ogolem complessiv*"
 )
 _STOCK = _any_of("stock* lager* stangen* handels* parent master jumbo voorraad* estoque magazyn* handlow*")
 _ON_HAND = _any_of(
@@ -39,8 +39,8 @@ _ON_HAND = _any_of(
 _LEFT_OVER = _any_of("waste scrap offcut* remain* rest* verschnitt* chute* toler* allowance kerf trim lap")
 _QUANTITY = _any_of(
     "quantit* qty qnty qnt quant quan count counts amount demand* copies *anzahl anz *menge bedarf qte qt "
-    "nombre_de nb nbre cantidad* cant ctd qta q_ta aantal* hoeveelheid quantidade* qtd qtde ilosc liczba "
-    "stuckzahl stueckzahl no_off"
+    "nombre_de nb nbre cantidad* cant ctd qta q_ta aant aantal* hoeveelheid quantidade* qtd qtde "
+    "ilosc liczba stuckzahl stueckzahl no_off"
 )
 _PIECES = _any_of(
     "pcs pces pieces stuck stueck stk stck piezas pzas unidades uds pezzi pz stuks pecas szt sztuk*"
@@ -60,7 +60,8 @@ _FIGURE = _any_of(
 _MATERIAL = _any_of(
     "material* matl mat werkstoff* materia* matiere grade* *gute *guete qualit* nuance calidad kwaliteit "
     "qualidade gatunek alloy species holzart essence houtsoort *sorte gsm grammage grammatur gramaje "
-    "grammatura gramagem gramatura basis_weight steel stahl acier acero acciaio staal aco stal"
+    "grammatura gramagem gramatura basis_weight steel stahl acier acero acciaio staal aco stal "
+    "lumber timber wood"
 )
 _PROFILE = _any_of(
     "profil* profiel* perfil* *section querschnitt seccion sezione doorsnede secao seccao przekroj diam* dia "
@@ -72,12 +73,12 @@ _CROSS_SECTION = _any_of(
 )
 _DESCRIPTION = _any_of("descri* desc beschreibung omschrijving beschrijving opis")
 _NAME = _any_of(
-    "label* name names designa* bezeichnung benennung nom libelle etiquet* nombre nome etichetta "
+    "label* name names designa* bez bezeichnung benennung nom libelle etiquet* nombre nome etichetta "
     "denomina* naam benaming nazwa etykieta"
 )
 _MARK = _any_of(
     "mark* part piece item pos posi* posnr ref refer* tag id code teil bauteil artikel* repere pieza marca "
-    "pezzo codice codigo merk onderdeel peca pozycja poz element member order customer auftrag* kunde "
+    "pezzo cod codice codigo merk onderdeel peca pozycja poz element member order customer auftrag* kunde "
     "client* commande pedido ordine klant klient zamowienie lp"
 )
 _TOTAL_ROW = _any_of(
@@ -91,6 +92,21 @@ _FOOTER = _any_of(
 _STOCK_LIST = _any_of("stock stocks offcuts inventory lager lagerbestand voorraad estoque magazzino magazyn")
 _UNIT = _any_of("unit uom length_unit einheit unite unidad unita eenheid unidade jednostka")
 _ENABLED = _any_of("enabled active include")
+_OFF = _any_of("false no n 0 falsch nein faux non falso nee nie")
+_WOUND = _any_of("roll_length reel_length coil_length run_length web_length lauflange rollenlange")
+_SECTION_HEADER = _any_of("type typ tipo shape stock board dimension* abmessung* kopmaat afmeting*")
+_SECTION = re.compile(
+    r"(?:.*: )?[a-z]{0,3} ?\d[\d.,/ -]*(?:[x×*] ?\d[\d.,/ -]*){1,2}(?:mm)?|w|hss|[rsc]hs", re.I
+)
+_UNIT_NOTE = re.compile(
+    r"\b(?:dimensions?|lengths?|sizes|measurements|units?|masse|langen|einheit|cotes|longueurs|medidas|misure"
+    r"|maten|wymiary)(?: are| sind)?(?: in| en| em| w)? (\w+)$"
+)
+_RUNS = {
+    "underrun": _any_of("under underrun* unterlieferung minderlieferung"),
+    "overrun": _any_of("over overs overrun* uberlieferung mehrlieferung"),
+    "tolerance": _any_of("tol *toleran* tolleranza"),
+}
 _PROFILE_NAME = re.compile(
     r"(?=.*\d)(?:.*\b(?:tube|pipe|angle|channel|rohr|flat bar|round bar)\b"
     r"|(?:ipe|ipn|he[abm]|up[ne]|unp|[rsc]hs|hss|pfc) ?\d|(?:u[bc]|[lwc]) ?[\d.]+ ?[x×*] ?\d)",
@@ -137,6 +153,8 @@ def classify(text: str) -> Heading:
     words, unit = words_of(text), unit_in(text)
     if _UNIT.fullmatch(words) or _ENABLED.fullmatch(words):
         return Heading("unit" if _UNIT.fullmatch(words) else "enabled")
+    if unit and re.fullmatch(r"[bhwt] \w+", words):
+        return Heading("cross_section", 1, unit)
     role, rank = _size_role(words) or _count_role(words) or _other_role(words, unit)
     return Heading(role, rank, unit)
 
@@ -190,7 +208,7 @@ def _other_role(words: str, unit: str | None) -> tuple[str | None, int]:
         return "figure", 1
     if _CROSS_SECTION.search(words):
         return "cross_section", 1
-    if _SIZE.search(words) or (unit and " " not in words):
+    if _SIZE.search(words) or (unit and " " not in words.removeprefix("dimension ")):
         return "size", 1
     if _NAME.search(words):
         return "label", 3 if _MARK.search(words) or " " in words else 4
@@ -205,6 +223,39 @@ def counts_rolls(header: str) -> bool:
     return bool(_ROLLS.search(words_of(header)))
 
 
+def counts_sets(header: str) -> bool:
+    return words_of(header) in ("units", "sets", "kits", "assemblies")
+
+
+def names_wound_length(header: str) -> bool:
+    """Whether this is the length of the web on a roll, which a slitter does not cut."""
+    return bool(_WOUND.search(words_of(header)))
+
+
+def names_section(header: str, text: str) -> bool:
+    """Whether a cell under a vague header, such as `Type`, is a cross-section, such as `2x4`."""
+    return bool(_SECTION.fullmatch(text[:_LONGEST_HEADER]) and _SECTION_HEADER.search(words_of(header)))
+
+
+def unit_in_note(text: str) -> str | None:
+    """The unit in a title or footer such as `All dimensions in cm`."""
+    match = _UNIT_NOTE.search(words_of(text))
+    return unit_named(match[1]) if match else None
+
+
+def run_role(header: str) -> str | None:
+    """`underrun`, `overrun` or `tolerance`, for a header that may give one of the quantity."""
+    words = words_of(header)
+    if any(other.search(words) for other in (_LENGTH, _WIDTH, _MATERIAL, _CROSS_SECTION)):
+        return None
+    roles = [role for role, pattern in _RUNS.items() if pattern.search(words)]
+    return "tolerance" if roles[:2] == ["underrun", "overrun"] else next(iter(roles), None)
+
+
+def names_quantity(header: str) -> bool:
+    return bool(_QUANTITY.search(words_of(header)))
+
+
 def names_stock(text: str) -> bool:
     """Whether a sheet's name or a heading is one such as `Stock` or `Available offcuts`."""
     words = words_of(text).split()
@@ -216,19 +267,7 @@ def names_profile(text: str) -> bool:
 
 
 def is_off(text: str) -> bool:
-    return text.casefold() in (
-        "false",
-        "no",
-        "n",
-        "0",
-        "falsch",
-        "nein",
-        "faux",
-        "non",
-        "falso",
-        "nee",
-        "nie",
-    )
+    return bool(_OFF.fullmatch(text.casefold()))
 
 
 def total_word(text: str) -> str | None:

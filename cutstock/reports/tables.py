@@ -8,6 +8,8 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from cutstock.errors import OutputError
+from cutstock.formats.delimited import looks_like_formula
+from cutstock.formats.stock import NO_MATERIAL
 from cutstock.model.exact import show
 from cutstock.model.plan import Plan
 from cutstock.reports.layout import lay_out
@@ -16,8 +18,6 @@ from cutstock.reports.totals import offcuts
 
 Cell: TypeAlias = str | int | float | Fraction | None
 Row: TypeAlias = Sequence[Cell]
-
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def json_text(fields: object) -> str:
@@ -59,7 +59,8 @@ def offcuts_csv(plan: Plan) -> bytes:
     """The offcuts at their real length, less those of which trimming again would leave nothing."""
     if plan.min_offcut is None:
         raise OutputError("no offcuts to write: the order has no min_offcut to say which are worth keeping")
-    rows = [(lot.length, lot.quantity, lot.material) for lot in offcuts(plan) if lot.length > 2 * plan.trim]
+    lots = [lot for lot in offcuts(plan) if lot.length > 2 * plan.trim]
+    rows = [(lot.length, lot.quantity, lot.material or NO_MATERIAL) for lot in lots]
     return csv_bytes([(length_header(plan), "quantity", "material"), *rows])
 
 
@@ -76,15 +77,5 @@ def _csv_cell(cell: Cell) -> Cell:
     if isinstance(cell, Fraction):
         return show(cell)
     if isinstance(cell, str):
-        return "'" * _looks_like_formula(plain(cell)) + plain(cell)
+        return "'" * looks_like_formula(plain(cell)) + plain(cell)
     return cell
-
-
-def unguarded(text: str) -> str:
-    """A cell's text without the apostrophe that `csv_bytes` puts before a formula."""
-    return text.removeprefix("'") if _looks_like_formula(text) else text
-
-
-def _looks_like_formula(text: str) -> bool:
-    # Apostrophes are passed over so that text which starts with its own can be told from guarded text.
-    return text.lstrip("' ").startswith(_FORMULA_STARTS)

@@ -1,3 +1,4 @@
+import csv
 import gc
 import json
 import signal
@@ -9,7 +10,6 @@ import pytest
 
 from cutstock.cli.examples import EXAMPLES
 from cutstock.reports import PLAN_FORMATS
-from cutstock.reports.trace import read_trace
 from cutstock.version import __version__
 
 CLASSIC = "classic.csv --stock 100"
@@ -109,7 +109,8 @@ def test_research_options_reach_the_loop(cutstock):
     research = "--oracle half,fptas --audit --columns 1 --smoothing 0.3 --trace t.csv"
     out = cutstock(f"relax paper-mill.csv --stock 5600 {research}").out
     assert "Audit        half:" in out
-    assert max(iteration.columns_added for iteration in read_trace("t.csv")) == 1
+    trace = csv.DictReader(Path("t.csv").read_text().splitlines())
+    assert max(int(row["columns_added"]) for row in trace) == 1
 
 
 def test_without_the_backstop_the_value_is_not_certified(cutstock, monkeypatch):

@@ -185,7 +185,8 @@ def test_offcuts_are_grouped_and_exact(written):
         pattern(1, 100, (99, 1)),
         min_offcut=Fraction(10),
     )
-    assert written(plan, ".csv", write_offcuts) == b"length,quantity,material\n200/3,1,\n60,5,\n"
+    content = written(plan, ".csv", write_offcuts)
+    assert content == b"length,quantity,material\n200/3,1,(none)\n60,5,(none)\n"
     assert written(doors(), ".csv", write_offcuts) == b"length (mm),quantity,material\n1010,3,Pine\n"
 
 
@@ -193,7 +194,7 @@ def test_an_offcut_that_trimming_again_would_use_up_is_no_stock(written):
     plan = plan_of(
         pattern(1, 100, (60, 1)), pattern(1, 100, (59, 1)), trim=Fraction(10), min_offcut=Fraction(5)
     )
-    assert written(plan, ".csv", write_offcuts) == b"length,quantity,material\n21,1,\n"
+    assert written(plan, ".csv", write_offcuts) == b"length,quantity,material\n21,1,(none)\n"
 
 
 def test_what_cannot_be_written_is_refused(tmp_path):

@@ -1,0 +1,102 @@
+"""A table's columns and their roles, and the columns that options name."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cutstock.errors import InputError
+from cutstock.formats.grid import Row
+from cutstock.formats.measures import StoredNumber, quote
+from cutstock.formats.order import Hints
+from cutstock.formats.vocabulary import (
+    Heading,
+    classify,
+    words_of,
+)
+
+NO_COLUMN = "none"
+_FOOT_MARKS = "'’′-"
+
+
+class Column(NamedTuple):
+    position: int
+    header: str = ""
+    heading: Heading = Heading(None)
+
+    def __str__(self) -> str:
+        return quote(self.header) if self.header else str(self.position + 1)
+
+
+@dataclass
+class Layout:
+    """The columns that are read, by role. `material` may have several, and `length` two: feet and inches."""
+
+    columns: list[Column]
+    roles: dict[str, list[Column]] = field(default_factory=dict)
+
+    def __getitem__(self, role: str) -> Column | None:
+        return next(iter(self.roles.get(role, ())), None)
+
+    def text(self, row: Row, role: str) -> str:
+        """The row's cell in that role, which is blank if there is no such column."""
+        columns = self.roles.get(role)
+        if columns and role == "length" and len(columns) == 2:
+            return _joined(*(row.cell(column.position) for column in columns))
+        return row.cell(columns[0].position) if columns else ""
+
+    def unused(self, *roles: str | None) -> list[Column]:
+        """The columns not read so far whose headers have one of these roles, or all of them."""
+        used = {column.position for columns in self.roles.values() for column in columns}
+        return [c for c in self.columns if c.position not in used and (not roles or c.heading.role in roles)]
+
+
+def _joined(feet: str, inches: str) -> str:
+    """Two cells as one length. Text, as in a footer, stays as it is."""
+    if not any(letter.isnumeric() for letter in feet[:1] + inches[:1]):
+        return feet or inches
+    text = f"{feet.rstrip(_FOOT_MARKS) or 0}' {inches}"
+    return StoredNumber(text) if isinstance(inches, StoredNumber) else text
+
+
+def listed(columns: Iterable[Column], word: str = "and") -> str:
+    names = [str(column) for column in columns][:30]
+    return f"{', '.join(names[:-1])} {word} {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def columns_of(header: Row, rows: list[Row]) -> list[Column]:
+    names = [" ".join(header.cell(i).split()) for i in range(max(len(row.cells) for row in [header, *rows]))]
+    return [Column(position, name, classify(name)) for position, name in enumerate(names)]
+
+
+def layout_from_options(columns: list[Column], hints: Hints) -> Layout:
+    layout = Layout(columns)
+    for role, name in hints.columns.items():
+        flag = f"--{role.replace('_', '-')}-column"
+        found = _named(columns, name)
+        if not found and name.lower() == NO_COLUMN and role != "length":
+            layout.roles[role] = []
+            continue
+        joined = role == "material" and not found
+        for part in re.split("[+,]", name) if joined else [name]:
+            found = _named(columns, part)
+            if not found:
+                raise InputError(f"{flag}: there is no column {quote(part)}; there are {listed(columns)}")
+            if len(found) > 1:
+                numbers = " or ".join(str(column.position + 1) for column in found)
+                raise InputError(f"{flag}: several columns are named {quote(part)}; give a number: {numbers}")
+            layout.roles.setdefault(role, []).append(found[0])
+    if layout["length"] is not None and layout["length"] == layout["quantity"]:
+        raise InputError("--length-column and --quantity-column name the same column")
+    return layout
+
+
+def _named(columns: list[Column], name: str) -> list[Column]:
+    """By the header as it stands, by number, by the header's words, or by those before its unit."""
+    words = words_of(name)
+    return (
+        [column for column in columns if column.header == name != ""]
+        or [column for column in columns if str(column.position + 1) == name.strip()]
+        or [column for column in columns if words and words_of(column.header) == words]
+        or [column for column in columns if words and words_of(re.split(r"[(\[]", column.header)[0]) == words]
+    )

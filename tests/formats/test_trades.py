@@ -1,0 +1,102 @@
+"""Habits of particular trades: steel detailers, carpenters and mills."""
+
+import pytest
+
+from tests.formats.orders import account, assert_refused, file_of, order, pieces
+
+
+@pytest.mark.parametrize(
+    "header", ["Length (ft),Length (in),Qty", "Feet,Inches,Qty", "Length (ft),In,Qty", "Length,,Qty\nft,in,"]
+)
+def test_feet_and_inches_in_two_columns(header):
+    text = f"{header}\n12,6 1/2,2\n8,,4\n,9.25,1\nTotal,,7"
+    assert (pieces(text), order(text).unit) == ("150.5x2 96x4 9.25x1", "in")
+
+
+def test_a_length_in_feet_and_again_in_inches_is_not_added_up():
+    assert_refused("Length (ft),Length (in),Qty\n2,24,2\n0.5,6,4", ["--length-column"])
+
+
+@pytest.mark.parametrize("text", ["Ft,In,16ths,Qty\n12,6,3,1", "Length (in),Fraction,Qty\n12,3/16,1"])
+def test_a_column_of_fractions_is_not_dropped(text):
+    assert_refused(text, ["part of the length"])
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "expected"),
+    [
+        ("Tolerance %", "10", (23, 27)),
+        ("Tolerance", "±10 %", (23, 27)),
+        ("Tolerance %", "+/-10", (23, 27)),
+        ("Toleranz [%]", "+20/-4", (24, 30)),
+        ("Tolerance %", "0/+10", (25, 27)),
+        ("Tolerance", "+10%", (25, 27)),
+        ("Tolerance %", "", (25, 25)),
+        ("Under %;Over %", "4;20", (24, 30)),
+        ("Overrun %", "8", (25, 27)),
+        ("Tolerance", "10", (25, 25)),
+        ("Width tolerance %", "10", (25, 25)),
+    ],
+)
+def test_a_mills_tolerance_is_a_range(headers, cells, expected):
+    (piece,) = order(f"Width;Rolls;{headers}\n1250;25;{cells}").pieces
+    assert (piece.quantity, piece.most) == expected
+
+
+def test_a_tolerance_that_may_be_another_is_no_range():
+    assert order("Length;Qty;Tolerance %\n1250;25;10").pieces[0].most == 25
+    assert order("Length;Qty;Qty tolerance %\n1250;25;10").pieces[0].most == 27
+    assert order("Width;Rolls;Tolerance %\n1250;25;10", max_quantity_column="none").pieces[0].most == 25
+    assert_refused("Width;Rolls;Tolerance %\n1250;25;5/10", ["row 2", "`5/10`"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Slit width (mm),Roll length (m),Qty\n1200,5000,4\n950,5000,2",
+        "Part pos,Profile,No.,Length\np1,HEA200,4,1200\np2,HEA100,2,950",
+        "Length,Qty per set,Sets\n1200,2,2\n950,1,2",
+        "Length,Qty per unit,Units\n1200,2,2\n950,1,2",
+        "Dł. [mm];Il. szt.;Dł. całk. [m]\n1200;4;4,8\n950;2;1,9",
+        "Q.tà;Lung.\nn. 4;1200\nn. 2;950",
+        "Dimension (mm),Aant.\n1200,4\n950,2",
+        "4 off 1200\n2 off 950",
+    ],
+)
+def test_lengths_and_quantities(text):
+    assert pieces(text) == "1200x4 950x2"
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "materials"),
+    [
+        ("Type", ("2x4", "2x6"), ("2x4", "2x6")),
+        ("Stock", ("2x4", "2x6"), ("2x4", "2x6")),
+        ("Family and Type", ("W: W12X26", "W: W8X10"), ("W: W12X26", "W: W8X10")),
+        ("Dimensions", ("40x40x1200", "40x40x950"), (None,)),
+        ("Ends", ("45x90", "90x90"), (None,)),
+        ("Material", ("Oak", "ditto"), ("Oak",)),
+    ],
+)
+def test_materials(header, cells, materials):
+    assert order(f"Length,Qty,{header}\n1200,4,{cells[0]}\n950,2,{cells[1]}").materials == materials
+
+
+def test_a_title_may_give_the_unit():
+    instance = order("All dimensions in cm\nLength,Qty\n45,2", stock="6000mm")
+    assert (instance.unit, instance.stock[0].length) == ("cm", 600)
+    assert order("All dimensions in cm\nLength (mm),Qty\n45,2").unit == "mm"
+
+
+def test_the_kerf_may_give_the_unit():
+    assert "taken as mm" in account("length\n450", kerf="3mm")
+    assert order("length\n45", stock=96, kerf='1/8"').unit == "in"
+    assert_refused("length\n450", ["--unit"], stock=1200, kerf="3mm")
+
+
+def test_an_offcut_of_no_material_is_never_counted_twice():
+    offcuts = "length,quantity,material\n700,1,(none)\n800,1,Oak"
+    mixed = order("length,material\n600,Oak\n600,Ash", stock_file=file_of(offcuts))
+    assert [(s.length, s.material) for s in mixed.stock] == [(6000, None), (800, "Oak")]
+    plain = order("length\n600", stock_file=file_of(offcuts))
+    assert [s.length for s in plain.stock_for(None)] == [6000, 700]
