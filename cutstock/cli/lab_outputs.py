@@ -23,6 +23,10 @@ def add_plot(outputs: Outputs[Drawn], path: str | None, draw: Callable[[Drawn, s
         require_matplotlib()
 
 
+def _plot_run(outcome: Plan | Relaxation, path: str) -> None:
+    lab.plot_convergence(outcome.trace, path, plan=outcome if isinstance(outcome, Plan) else None)
+
+
 @dataclass(frozen=True)
 class LabOptions:
     """What `solve` and `relax` can keep of a run."""
@@ -40,7 +44,7 @@ class LabOptions:
 
     def add_to(self, outputs: Outputs[Outcome]) -> None:
         """Reserve the files."""
-        add_plot(outputs, self.plot, lambda outcome, path: lab.plot_convergence(outcome.trace, path))
+        add_plot(outputs, self.plot, _plot_run)
         outputs.add(
             self.record, [".json"], lambda _, path: lab.write_knapsacks(self._recorder.knapsacks, path)
         )

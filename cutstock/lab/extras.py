@@ -1,6 +1,8 @@
 """The optional dependencies."""
 
 import importlib
+import shlex
+import sys
 
 from cutstock.errors import MissingExtraError
 
@@ -10,6 +12,6 @@ def require(package: str, purpose: str) -> None:
     try:
         importlib.import_module(package)
     except ImportError as error:
-        raise MissingExtraError(
-            f"{purpose} needs {package} ({error}); install it with: pip install {package}"
-        ) from error
+        # A bare `pip` may belong to another environment, as it does under run.py.
+        command = f"{shlex.quote(sys.executable)} -m pip install {package}"
+        raise MissingExtraError(f"{purpose} needs {package} ({error}); install it with: {command}") from error

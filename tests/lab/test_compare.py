@@ -114,6 +114,13 @@ def test_the_convergence_plot_shows_the_trace():
     assert "before any LP" in lab.plot_convergence([]).texts[0].get_text()
 
 
+def test_the_convergence_plot_ends_at_the_plan():
+    plan = cutstock.solve(ORDER, settings=cutstock.Settings(start="single"))
+    _, bound, best = lab.plot_convergence(plan.trace, plan=plan).axes[0].lines
+    assert (bound.get_ydata()[-1], best.get_ydata()[-1]) == (plan.lower_bound, plan.cost)
+    assert len(best.get_ydata()) == len(plan.trace) + 1
+
+
 def test_the_comparison_as_a_plot_and_as_csv():
     results = lab.compare(ORDER, ["half", odd_oracles.raising])
     bars, curves = lab.plot_comparison(results, "plot.pdf").axes
