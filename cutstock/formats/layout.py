@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cutstock.errors import InputError
 from cutstock.formats.grid import Row
-from cutstock.formats.measures import StoredNumber, quote
+from cutstock.formats.measures import FEET_AND_INCHES, StoredNumber, quote
 from cutstock.formats.order import Hints
 from cutstock.formats.vocabulary import (
     Heading,
@@ -16,6 +16,7 @@ from cutstock.formats.vocabulary import (
 )
 
 NO_COLUMN = "none"
+_DASHED = re.compile(r"(\d+) ?- ?(\d+(?: \d+/\d+)?)")  # 12-6 1/2, but not 12-1/2
 _FOOT_MARKS = "'’′-"
 
 
@@ -41,9 +42,14 @@ class Layout:
     def text(self, row: Row, role: str) -> str:
         """The row's cell in that role, which is blank if there is no such column."""
         columns = self.roles.get(role)
-        if columns and role == "length" and len(columns) == 2:
-            return _joined(*(row.cell(column.position) for column in columns))
-        return row.cell(columns[0].position) if columns else ""
+        if not columns:
+            return ""
+        cell = row.cell(columns[0].position)
+        if role == "length" and len(columns) == 2:
+            return _joined(cell, row.cell(columns[1].position))
+        if columns[0].heading.unit == FEET_AND_INCHES and (match := _DASHED.fullmatch(cell)):
+            return _joined(*match.groups())
+        return cell
 
     def unused(self, *roles: str | None) -> list[Column]:
         """The columns not read so far whose headers have one of these roles, or all of them."""

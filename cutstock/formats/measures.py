@@ -134,7 +134,7 @@ def parse_length(text: str, decimal: str | None = None) -> Measure:
     if text.isdecimal() and len(text) < _SHORT:
         return Measure(Fraction(int(text)))
     plain, decimal = _prepare(text, decimal)
-    plain = plain.removeprefix("ca.").lstrip("~≈ ")
+    plain = re.sub(r"^(?:ca\.|l ?=)", "", plain).lstrip("~≈ ")
     # In 1'200 the apostrophe groups thousands: nobody writes 200 inches after the feet.
     if (match := _FEET_INCHES.fullmatch(plain)) and not re.match(r"\d+'\d{3}", plain):
         feet = _number(match[1], decimal, text, "a length")

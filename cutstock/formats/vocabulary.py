@@ -83,7 +83,8 @@ _MARK = _any_of(
 )
 _TOTAL_ROW = _any_of(
     "total totals totale totales totaal totali totais subtotal* subtotaal sub_total* grand_total sous_total "
-    "sum summe zwischensumme gesamtsumme gesamt insgesamt ubertrag somme suma somma soma razem ogolem lacznie"
+    "sum summe zwischensumme gesamtsumme gesamt insgesamt ubertrag somme suma somma soma razem "
+    "ogolem lacznie ergebnis gesamtergebnis eindtotaal"
 )
 _FOOTER = _any_of(
     "page seite blatt pagina strona sheet printed created generated exported date datum fecha data note "

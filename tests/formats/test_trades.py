@@ -13,6 +13,11 @@ def test_feet_and_inches_in_two_columns(header):
     assert (pieces(text), order(text).unit) == ("150.5x2 96x4 9.25x1", "in")
 
 
+def test_a_dash_parts_feet_from_inches_only_under_such_a_header():
+    assert pieces("Length (ft-in),Qty\n12-6,2\n8-0 1/2,1") == "150x2 96.5x1"
+    assert_refused("Length,Qty\n12-6,2", ["`12-6`"])
+
+
 def test_a_length_in_feet_and_again_in_inches_is_not_added_up():
     assert_refused("Length (ft),Length (in),Qty\n2,24,2\n0.5,6,4", ["--length-column"])
 
@@ -60,6 +65,8 @@ def test_a_tolerance_that_may_be_another_is_no_range():
         "Dł. [mm];Il. szt.;Dł. całk. [m]\n1200;4;4,8\n950;2;1,9",
         "Q.tà;Lung.\nn. 4;1200\nn. 2;950",
         "Dimension (mm),Aant.\n1200,4\n950,2",
+        "Pos;Anzahl;Länge\n1;4;L=1200\n2;2;L = 950",
+        "Profil;Länge;Anzahl\nU80;1200;4\nU80 Ergebnis;;4\nU60;950;2\nGesamtergebnis;;6",
         "4 off 1200\n2 off 950",
     ],
 )
