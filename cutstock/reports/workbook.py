@@ -20,9 +20,8 @@ _MAX_COLUMN_WIDTH = 50
 def plan_xlsx(plan: Plan) -> bytes:
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as workbook:
-        header_style = workbook.add_format({"bold": True, "bottom": 1})
         for name, rows in _sheets(plan).items():
-            _fill(workbook.add_worksheet(name), rows, header_style)
+            _fill(workbook, name, rows)
     return buffer.getvalue()
 
 
@@ -38,28 +37,32 @@ def _sheets(plan: Plan) -> dict[str, Sequence[Row]]:
     }
 
 
-def _fill(sheet: Any, rows: Sequence[Row], header_style: object) -> None:
+def _fill(workbook: Any, name: str, rows: Sequence[Row]) -> None:
     if len(rows) > _MAX_SHEET_ROWS:
         raise OutputError(f"the plan has {len(rows):,} rows, more than a worksheet holds: write it as .csv")
-    for row, cells in enumerate(rows):
-        for column, cell in enumerate(cells):
+    sheet = workbook.add_worksheet(name)
+    for column, (header, *cells) in enumerate(zip(*rows, strict=True)):
+        # The indent keeps text clear of the number to its left.
+        is_text = any(isinstance(cell, str) for cell in cells)
+        style = {"align": "left", "indent": 1} if is_text else {"align": "right"}
+        width = min(max(len(str(cell)) for cell in (header, *cells)) + 3, _MAX_COLUMN_WIDTH)
+        sheet.set_column(column, column, width, workbook.add_format(style))
+        _write_cell(sheet, 0, column, header, workbook.add_format({**style, "bold": True, "bottom": 1}))
+        for row, cell in enumerate(cells, start=1):
             _write_cell(sheet, row, column, cell)
-    for column, cells in enumerate(zip(*rows, strict=True)):
-        widest = max(len(str(cell)) for cell in cells)
-        sheet.set_column(column, column, min(widest + 2, _MAX_COLUMN_WIDTH))
-    sheet.set_row(0, None, header_style)
+    sheet.set_landscape()
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.fit_to_pages(1, 0)
 
 
-def _write_cell(sheet: Any, row: int, column: int, cell: Cell) -> None:
+def _write_cell(sheet: Any, row: int, column: int, cell: Cell, *style: object) -> None:
     if isinstance(cell, str):
         text = plain(cell)[:_MAX_CELL_TEXT]
         if text.startswith("<r>"):
             # XlsxWriter would take this for its own rich-text XML, and copy it unescaped.
-            sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
+            sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], *style)
         elif text:
-            sheet.write_string(row, column, text)
+            sheet.write_string(row, column, text, *style)
     elif cell is not None:
-        sheet.write_number(row, column, float(cell))
+        sheet.write_number(row, column, float(cell), *style)
