@@ -57,7 +57,7 @@ def start_run(
 
 
 def first_standing(part: Part) -> Standing:
-    """The counting bounds and the greedy plan. They take no time to speak of, so every run has them."""
+    """The counting bounds and the greedy plan. Every run has them, however short its time limit."""
     standing = Standing(part.problem, counting_bounds(part.problem), part.material, float(part.cost_step))
     standing.offer(greedy_plan(part.problem))
     if standing.bound == math.inf:

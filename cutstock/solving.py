@@ -11,7 +11,7 @@ from cutstock.colgen.oracles import OracleLike
 from cutstock.colgen.run import Run
 from cutstock.colgen.settings import Settings
 from cutstock.colgen.standing import Standing
-from cutstock.errors import CutstockError, NoPlanError
+from cutstock.errors import CutstockError, NoPlanError, SolverError
 from cutstock.finishing.finisher import Finisher
 from cutstock.finishing.knives import in_cutting_order
 from cutstock.finishing.overruns import with_overruns
@@ -61,14 +61,12 @@ def solve(
         tasks = [finisher.steps(fewer_setups and not stopped, offcuts) for finisher in finishers]
         until_stopped(lambda: take_turns(tasks))
 
-    patterns: list[Pattern] = []
-    for part, finisher in zip(parts, finishers, strict=True):
-        groups = with_overruns(part.problem, finisher.packing, part.overruns, run.deadline)
-        patterns += labelled_patterns(part, in_cutting_order(groups))
     reason = "optimal" if all(standing.settled for standing in standings) else stopped or "exhausted"
-    plan = _plan(instance, parts, standings, tuple(patterns), reason)
-    if faults := plan_faults(instance, plan):
-        raise CutstockError(f"cutstock made a wrong plan; please report this order: {faults[0]}")
+    packings = [finisher.packing for finisher in finishers]
+    try:
+        plan = _checked_plan(instance, parts, standings, packings, reason, run.deadline)
+    except KeyboardInterrupt:  # only the writing up is left, so one Ctrl-C must not lose the plan
+        plan = _checked_plan(instance, parts, standings, packings, reason, run.started)
     return replace(plan, statistics=run.statistics(), trace=tuple(run.trace))
 
 
@@ -82,11 +80,16 @@ def _until_settled(part: Part, standing: Standing, run: Run) -> Iterator[None]:
     if standing.settled and run.settings.start == "heuristic":
         return
     run.check_clock()
-    for _ in optimise(standing, run):
-        if standing.settled:
-            break
-        yield
-        run.check_clock()
+    try:
+        for _ in optimise(standing, run):
+            if standing.settled:
+                break
+            yield
+            run.check_clock()
+    except SolverError:
+        # A solver that the caller chose is theirs to mend. When ours fails, the plan in hand is still good.
+        if run.solver is not None or standing.packing is None:
+            raise
     if standing.bound == math.inf:
         raise too_little_stock(part)
 
@@ -100,16 +103,21 @@ def _packing_of(part: Part, standing: Standing, stopped: str | None) -> Packing:
     return standing.packing
 
 
-def _plan(
+def _checked_plan(
     instance: Instance,
     parts: list[Part],
     standings: list[Standing],
-    patterns: tuple[Pattern, ...],
+    packings: list[Packing],
     reason: str,
+    deadline: float,
 ) -> Plan:
+    patterns: list[Pattern] = []
+    for part, packing in zip(parts, packings, strict=True):
+        groups = with_overruns(part.problem, packing, part.overruns, deadline)
+        patterns += labelled_patterns(part, in_cutting_order(groups))
     certificates = tuple(map(_certificate, parts, standings))
-    return Plan(
-        patterns=patterns,
+    plan = Plan(
+        patterns=tuple(patterns),
         cost=sum((int(s.cost) * p.cost_step for p, s in zip(parts, standings, strict=True)), Fraction(0)),
         lower_bound=sum((certificate.lower_bound for certificate in certificates), Fraction(0)),
         stop_reason=reason,
@@ -121,6 +129,9 @@ def _plan(
         name=instance.name,
         certificates=certificates,
     )
+    if faults := plan_faults(instance, plan):
+        raise CutstockError(f"cutstock made a wrong plan; please report this order: {faults[0]}")
+    return plan
 
 
 def _certificate(part: Part, standing: Standing) -> Certificate:

@@ -11,10 +11,10 @@ from cutstock.colgen.master import Master, MasterSolution
 from cutstock.colgen.run import Run
 from cutstock.colgen.settings import Settings
 from cutstock.finishing.setups import Recutter
-from cutstock.integer.branching import Node
 from cutstock.integer.bundles import Bundles
 from cutstock.integer.greedy import first_fit
 from cutstock.integer.local_search import repack
+from cutstock.integer.node import Node
 from cutstock.integer.node_pricing import NodePricer
 from cutstock.model.patterns import Packing, Patterns
 from cutstock.model.problem import Problem

@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
 
+import highspy
 import pytest
 
 import cutstock
@@ -238,3 +239,27 @@ def test_a_nonsensical_option_is_named(classic, options, named):
 def test_an_order_past_a_limit_is_refused(pieces, stock, message):
     with pytest.raises(InputError, match=message):
         solve(Instance(pieces, stock))
+
+
+def test_when_highs_fails_the_plan_in_hand_is_returned(above_the_lp, monkeypatch):
+    monkeypatch.setattr(
+        "cutstock.colgen.lp_solvers.WarmHighs._run", lambda *_: highspy.HighsModelStatus.kUnknown
+    )
+    plan = solve(above_the_lp)
+    assert (plan.status, plan.stop_reason) == ("feasible", "exhausted")
+
+
+def test_ctrl_c_while_the_plan_is_written_up_does_not_lose_it(classic, monkeypatch):
+    def press(*_):
+        monkeypatch.undo()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("cutstock.solving.with_overruns", press)
+    assert solve(classic).stock_used == 453
+
+
+def test_counts_of_a_dozen_digits_in_one_pattern():
+    order = Instance(
+        [(7, 979150788)] * 200 + [(348118046543, 10**9)], [(10**12, 1, 5), (463786193162, None, 9, 3)]
+    )
+    assert verify(order, solve(order, time_limit=1)).ok

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import sys
 import time
 from typing import Any, Protocol
 
@@ -62,6 +63,8 @@ class WarmHighs:
         problem.changes.clear()
         status = self._run(_PRIMAL_SIMPLEX if grown else _DUAL_SIMPLEX, deadline)
         if status != highspy.HighsModelStatus.kOptimal:
+            # Coefficients of a dozen digits need the scaling that only slows ordinary orders.
+            self._highs.setOptionValue("simplex_scale_strategy", 2)
             self._highs.clearSolver()
             status = self._run(_DUAL_SIMPLEX, deadline)
         if status != highspy.HighsModelStatus.kOptimal:
@@ -144,7 +147,9 @@ def find_solver(solver: Any) -> Any:
         if found is not None and found.available():
             return found
     if wanted in ("CBC", *cbc):
-        raise MissingExtraError('CBC is not installed; install it with: pip install "pulp[cbc]"')
+        raise MissingExtraError(
+            f'CBC is missing; install it with: {sys.executable} -m pip install "pulp[cbc]"'
+        )
     problem = "is not installed" if wanted in known else "is unknown to PuLP"
     available = ", ".join(pulp.listSolvers(onlyAvailable=True))
     raise SolverError(f"the LP solver {solver} {problem}; available: {available}")

@@ -10,6 +10,7 @@ from kkp_pricing import ExactDP, Knapsack
 
 _MOST_KNAPSACKS = 500
 _MOST_LENGTHS = 200
+_MOST_STEPS = 4_000
 
 
 def with_overruns(problem: Problem, packing: Packing, overruns: list[int], deadline: float) -> list[Group]:
@@ -64,7 +65,9 @@ class _Filler:
         """The best fill while that is cheap to find, otherwise the widest pieces first."""
         self._knapsacks -= 1
         if self._knapsacks >= 0 and len(widths) <= _MOST_LENGTHS and time.monotonic() < self._deadline:
-            best = ExactDP()(Knapsack(widths, widths, room, knives, copies, deadline=self._deadline))
+            # In coarser steps, rounded so that the fill still fits, since subset sum can take very long.
+            step = -(-room // _MOST_STEPS)
+            best = ExactDP()(Knapsack(-(-widths // step), -(-widths // step), room // step, knives, copies))
             if best.counts.any():
                 return best.counts
         chosen, place = np.zeros_like(widths), 0

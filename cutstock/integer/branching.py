@@ -1,48 +1,26 @@
-"""The nodes of the exact search, and the three ways to split one.
+"""The three ways to split a node of the exact search.
 
 1. On the number of bars of one stock.
 2. On the bar that holds a piece of which only one is wanted (an anchor): it has at least t pieces of
    another length, or fewer. This is Ryan and Foster's rule.
 3. On one pattern: it is cut more often than the LP's amount, or less.
 
-Every plan of a node is a plan of one of its two children, and the LP's solution is in neither.
+Every plan of a node is a plan of one of its children.
 """
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
 from cutstock.colgen.master import ZERO, MasterSolution
-from cutstock.model.patterns import Floats, Ints, Packing, Patterns
+from cutstock.integer.bundles import Bundles
+from cutstock.integer.node import Node
+from cutstock.model.patterns import Floats, Ints, Packing
 from cutstock.model.problem import Problem
 
 _RECENCY = 1.05  # how much more each closed node counts than the one before
 _CREDIT = 10.0  # what the latest counts for, in bar lengths of a pair's own length
-
-
-def _no_rules() -> Ints:
-    return np.zeros((0, 3), np.int64)
-
-
-@dataclass(frozen=True)
-class Node:
-    """`fixed` is cut and `problem` is left. Its plans that beat the best so far cost `bound` or more.
-
-    A row of `at_least` or `at_most` holds an anchor, another item, and a number of that item's pieces on the
-    anchor's bar. `caps` holds patterns with the most times that each is cut. Where there is a `pool`, only
-    its patterns and the capped ones are cut. `pair` names the two items of the last rule.
-    """
-
-    problem: Problem
-    bound: float
-    fixed: Packing = field(default_factory=Packing.empty)
-    at_least: Ints = field(default_factory=_no_rules)
-    at_most: Ints = field(default_factory=_no_rules)
-    caps: Packing = field(default_factory=Packing.empty)
-    pool: Patterns | None = None
-    pair: tuple[int, int] | None = None
-    depth: int = 0
 
 
 class Brancher:
@@ -79,9 +57,21 @@ class Brancher:
         credit = np.array([self._credit.get(pair, 0.0) for pair in pairs]) / self._reward
         length = (problem.widths[anchors] + problem.widths[others]) / problem.capacities.max()
         best = int(np.argmax(np.minimum(shares, 1 - shares) * (length + _CREDIT * credit)))
-        rule, node = np.array([anchors[best], others[best], counts[best]]), replace(node, pair=pairs[best])
-        apart = replace(node, at_most=np.vstack([node.at_most, rule - [0, 0, 1]]))
-        return [apart, replace(node, at_least=np.vstack([node.at_least, rule]))]
+        rule = int(anchors[best]), int(others[best]), int(counts[best])
+        return _on_rule(replace(node, pair=pairs[best]), *rule)
+
+
+def _on_rule(node: Node, anchor: int, other: int, count: int) -> list[Node]:
+    """The anchor's bar has fewer than `count` pieces of the other length, or at least so many.
+
+    A bundle's pieces are its own. So where the anchor could share those pieces with another bundle, that is
+    a child of its own, and the last child rules it out.
+    """
+    children = [replace(node, at_most=np.vstack([node.at_most, [anchor, other, count - 1]]))]
+    for rival in Bundles.of(node).rivals(node, anchor, other):
+        children.append(replace(node, at_least=np.vstack([node.at_least, [anchor, rival, 1]])))
+        node = replace(node, at_most=np.vstack([node.at_most, [anchor, rival, 0]]))
+    return [*children, replace(node, at_least=np.vstack([node.at_least, [anchor, other, count]]))]
 
 
 def on_stock(node: Node, solution: MasterSolution) -> list[Node]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutstock.integer.branching import Node
+from cutstock.integer.node import Node
 from cutstock.model.patterns import Flags, Floats, Ints, Patterns
 
 
@@ -45,6 +45,24 @@ class Bundles:
         copies = demand.copy()
         np.subtract.at(copies, table[:, 1], table[:, 2])
         return cls(table[:, 0], table[:, 1], table[:, 2], copies)
+
+    def rivals(self, node: Node, anchor: int, other: int) -> list[int]:
+        """The other bundles with pieces of `other` that could be on one bar with the anchor, sharing them."""
+        problem = node.problem
+        if problem.demand[other] == 1:  # then the rule itself joins the bundles
+            return []
+        leader = np.arange(problem.items)
+        single = problem.demand[self.tied] == 1
+        leader[self.tied[single]] = self.anchor[single]
+        apart = {frozenset(pair) for pair in leader[node.at_most[node.at_most[:, 2] == 0, :2]].tolist()}
+        own = int(leader[anchor])
+        unshared = self.totals(problem.widths * (problem.demand == 1))
+        room = problem.capacities.max() - unshared[own] - problem.widths[other]
+        return [
+            rival
+            for rival in self.anchor[self.tied == other].tolist()
+            if rival != own and unshared[rival] <= room and frozenset((own, rival)) not in apart
+        ]
 
     def totals(self, per_item: Ints) -> Ints:
         """For each bundle, the total of an amount given for each item along the first axis."""

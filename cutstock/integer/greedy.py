@@ -102,11 +102,9 @@ def _first_fit(
         chosen, chosen_owed, cheapest, tried = -1, at, np.inf, 0
         for stock in range(len(capacities)):
             room = capacities[stock]
-            if (
-                supply[stock] == 0
-                or room < widths[longest]
-                or (tried > _STOCKS_TRIED and supply[stock] < pieces)
-            ):
+            # The shortest few that fit, as many again of the plentiful ones, and the longest.
+            most_tried = _STOCKS_TRIED * (2 if supply[stock] >= pieces else 1)
+            if supply[stock] == 0 or room < widths[longest] or (tried > most_tried and room < capacities[-1]):
                 continue
             tried += 1
             owed = min(limits[stock], int(spread * pieces * room / max(length, 1.0) + 0.5))

@@ -13,8 +13,8 @@ from cutstock.colgen.bounds import DualBound, whole_duals
 from cutstock.colgen.master import Master, MasterSolution, cut_coefficients
 from cutstock.colgen.pricing import Offer, columns_wanted, tolerance
 from cutstock.colgen.run import Run
-from cutstock.integer.branching import Node
 from cutstock.integer.bundles import Bundles
+from cutstock.integer.node import Node
 from cutstock.integer.pattern_walk import Charges, Walk
 from cutstock.model.patterns import Floats, Ints, Patterns
 from cutstock.model.problem import Problem, exact_dot

@@ -15,9 +15,10 @@ from cutstock.colgen.loop import generate_columns
 from cutstock.colgen.master import Master, MasterSolution
 from cutstock.colgen.run import Run
 from cutstock.colgen.standing import Standing
-from cutstock.integer.branching import Brancher, Node, on_stock
+from cutstock.integer.branching import Brancher, on_stock
 from cutstock.integer.bundles import Bundles
 from cutstock.integer.cuts import violated_cuts
+from cutstock.integer.node import Node
 from cutstock.integer.node_pricing import NodePricer
 from cutstock.integer.repair import Repairer
 

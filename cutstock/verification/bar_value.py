@@ -87,9 +87,12 @@ def _dense(bundles: list[tuple[int, int, int]], room: int, layers: int) -> int:
 def _sparse(bundles: list[tuple[int, int, int]], room: int, layers: int, work: int) -> int:
     """For each number of pieces, keep only the (width, value) pairs that no narrower pair matches."""
     fronts: dict[int, NDArray[Any]] = {0: np.zeros((2, 1), np.int64)}
-    best = 0
+    best, states = 0, 1
     for width, value, pieces in bundles:
         for count in sorted(fronts, reverse=True):
+            work -= 1000 + fronts[count].shape[1] + len(fronts.get(count + pieces, [()])[0])
+            if work < 0 or states > _MOST_STATES:
+                raise TooMuchWork
             fitting = fronts[count][:, : np.searchsorted(fronts[count][0], room - width, side="right")]
             if count + pieces >= layers or not fitting.size:
                 continue
@@ -98,11 +101,10 @@ def _sparse(bundles: list[tuple[int, int, int]], room: int, layers: int, work: i
                 continue  # no knife is left, so nothing will be added to these
             grown = fitting + np.array([[width], [value]])
             both = np.hstack([fronts.get(count + pieces, grown[:, :0]), grown])
+            states -= both.shape[1] - grown.shape[1]
             both = both[:, np.argsort(both[0], kind="stable")]
             fronts[count + pieces] = both[
                 :, np.append(True, both[1, 1:] > np.maximum.accumulate(both[1])[:-1])
             ]
-            work -= both.shape[1] + 1000
-            if work < 0 or sum(front.shape[1] for front in fronts.values()) > _MOST_STATES:
-                raise TooMuchWork
+            states += fronts[count + pieces].shape[1]
     return best

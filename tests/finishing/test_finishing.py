@@ -71,3 +71,10 @@ def test_no_bar_keeps_room_for_an_overrun_that_is_still_allowed():
             )
             with_a_knife = [p for p in plan.patterns if p.piece_count != order.piece_limit(order.stock[0])]
             assert made == piece.most or all(plan.remainder(p) < piece.length for p in with_a_knife), seed
+
+
+def test_overruns_of_twelve_digits_are_no_endless_subset_sum():
+    rng = random.Random(0)
+    optional = [Piece(2 * rng.randint(10**9, 10**10), 0, max_quantity=1) for _ in range(150)]
+    plan = solve(Instance([(6 * 10**11 + 1, 3), *optional], 10**12), time_limit=None)
+    assert max(map(plan.remainder, plan.patterns)) < 10**10

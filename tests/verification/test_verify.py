@@ -150,3 +150,9 @@ def test_a_bars_value_is_the_best_of_all_patterns(cells, monkeypatch):
 def test_lengths_with_no_finite_decimal_verify():
     order = Instance([(Fraction(100, 3), 6)], 100)
     assert verify(order, solve(order).to_dict()).proved_bound == 2
+
+
+def test_a_check_with_very_many_piece_counts_gives_up(monkeypatch):
+    monkeypatch.setattr(bar_value, "_MOST_STATE_UPDATES", 10**7)
+    with pytest.raises(bar_value.TooMuchWork):
+        most_value([Item(264237214499, 10**12, 3), Item(1, 1, 10**9)], 572179736354, 10**6)
