@@ -120,7 +120,7 @@ class Master:
         worth = columns.values(duals) - self._in_cuts @ cut_duals
         self._reduced = np.where(real, thresholds[columns.stock], self._costs) - worth
         value = float(self._costs @ solution.values)
-        self._check(value, row_duals)
+        self._check(solution.values, value, row_duals)
         # Within the solver's tolerance a column may seem to improve; it must not be found again.
         free = real & (self._ceilings == math.inf) & (self._reduced < 0)
         np.maximum.at(thresholds, columns.stock[free], worth[free])
@@ -240,10 +240,15 @@ class Master:
         )
         self._last = None
 
-    def _check(self, value: float, row_duals: Floats) -> None:
-        """Trust no status: at an optimum no column improves, and the duals account for the value."""
-        free = self._ceilings == math.inf
+    def _check(self, amounts: Floats, value: float, row_duals: Floats) -> None:
+        """Trust no status: an optimum meets every row, no column improves it, and its duals add up to it."""
+        columns, free = self.columns, self._ceilings == math.inf
+        cut = np.bincount(columns.item, columns.count * amounts[columns.owner], self.problem.items)
+        bars = np.bincount(columns.stock - _SHORTAGE, amounts, self._counted + 1)[1 : self._counted + 1]
+        activity = np.concatenate([cut, bars, -bars, -(amounts @ self._in_cuts)])
+        feasible = (activity >= self._floors - _SLOPPY * (1 + np.abs(self._floors))).all()
         dual_value = row_duals @ self._floors + np.minimum(self._reduced[~free], 0) @ self._ceilings[~free]
         slack = _SLOPPY * self._penalty
-        if not (self._reduced[free].min() > -slack and abs(value - dual_value) < slack * max(value, 1.0)):
+        priced_out = self._reduced[free].min() > -slack
+        if not (feasible and priced_out and abs(value - dual_value) < slack * max(value, 1.0)):
             raise SolverError(f"the LP solver {self._solver.name} returned a solution that is not optimal")
