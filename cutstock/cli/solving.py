@@ -155,7 +155,7 @@ def _solver_keywords(
 
     def on_compile() -> None:
         gc.enable()  # unlike loading, compiling makes much garbage
-        notes_unless(quiet)("Compiling the solver. This happens once and takes some 15 seconds.")
+        notes_unless(quiet)("Compiling the solver. This happens once and takes some 20 seconds.")
 
     with loading():
         cutstock.warm_up(on_compile=on_compile)
