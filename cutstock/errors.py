@@ -31,3 +31,8 @@ class OutputError(CutstockError):
 
 class MissingExtraError(CutstockError, ImportError):
     """An optional dependency is not installed. The message gives the command that installs it."""
+
+
+def of_material(material: str | None) -> str:
+    """The material's name, for the middle of a message."""
+    return "" if material is None else f" of {material}"

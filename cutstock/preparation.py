@@ -16,7 +16,7 @@ from cutstock.colgen.oracles import OracleLike, stages_of
 from cutstock.colgen.run import Run, Stop
 from cutstock.colgen.settings import Settings
 from cutstock.colgen.standing import Standing
-from cutstock.errors import InfeasibleError, InputError
+from cutstock.errors import InfeasibleError, InputError, of_material
 from cutstock.integer.greedy import first_fit, greedy_plan
 from cutstock.model.exact import show, to_count
 from cutstock.model.instance import Instance
@@ -104,6 +104,6 @@ def too_little_stock(part: Part) -> InfeasibleError:
     supply[-1] = UNLIMITED
     bars = first_fit(replace(rest, supply=supply)).times.sum()
     return InfeasibleError(
-        f"there is too little stock{part.of_material}: filling it leaves {named} uncut; "
+        f"there is too little stock{of_material(part.material)}: filling it leaves {named} uncut; "
         f"{bars} more of length {show(part.stock[-1].length)} would be enough"
     )

@@ -5,15 +5,13 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from cutstock.colgen.loop import Step
 from cutstock.colgen.oracles import OracleLike
 from cutstock.colgen.root import Root
 from cutstock.colgen.run import Run
 from cutstock.colgen.settings import Settings
 from cutstock.colgen.standing import Standing
-from cutstock.errors import NoPlanError
+from cutstock.errors import NoPlanError, of_material
 from cutstock.integer.repair import Repairer
 from cutstock.model.instance import Instance
 from cutstock.model.patterns import Floats, Packing, Patterns
@@ -88,7 +86,9 @@ class _Relaxer:
         if last is not None and not last.solution.short:
             return self._described(last.solution.patterns, last.solution.amounts)
         if plan is None:
-            raise NoPlanError(f"the run ended before the LP could cut all the pieces{self.part.of_material}")
+            raise NoPlanError(
+                f"the run ended before the LP could cut all the pieces{of_material(self.part.material)}"
+            )
         return self._described(plan.patterns, plan.times.astype(float))
 
     def duals(self) -> dict[Fraction, float]:
@@ -99,7 +99,7 @@ class _Relaxer:
 
     def _described(self, patterns: Patterns, amounts: Floats) -> tuple[float, list[FractionalPattern]]:
         part, lengths = self.part, self.part.lengths
-        groups = Packing(patterns, np.ones(len(patterns), np.int64)).groups()
+        groups = Packing.once(patterns).groups()
         described = [
             FractionalPattern(
                 amount,

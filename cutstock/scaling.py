@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cutstock.errors import InfeasibleError, InputError
+from cutstock.errors import InfeasibleError, InputError, of_material
 from cutstock.model.exact import show
 from cutstock.model.instance import Instance, Piece, Stock
 from cutstock.model.limits import MAX_LENGTHS, MAX_SCALED_COST, MAX_SCALED_LENGTH
@@ -40,11 +40,6 @@ class Part:
         """How many more of each item may be cut than must be."""
         return [sum(row.most - row.quantity for row in rows) for rows in self.rows]
 
-    @property
-    def of_material(self) -> str:
-        """The material's name, for the middle of a message."""
-        return _of(self.material)
-
 
 def split(instance: Instance) -> list[Part]:
     """Scale each material of the order. Raises if a piece fits no stock or a limit is passed."""
@@ -65,11 +60,12 @@ def _scale(instance: Instance, material: str | None, pieces: list[Piece]) -> Par
         by_width[piece.length.numerator * (denominator // piece.length.denominator) + extra].append(piece)
     if len(by_width) > MAX_LENGTHS:
         raise InputError(
-            f"there are {len(by_width):,} distinct lengths{_of(material)}; the limit is {MAX_LENGTHS:,}"
+            f"there are {len(by_width):,} distinct lengths{of_material(material)}; "
+            f"the limit is {MAX_LENGTHS:,}"
         )
     stock = sorted(instance.stock_for(material), key=lambda entry: entry.length)
     if not stock:
-        raise InfeasibleError(f"there is no stock{_of(material)}")
+        raise InfeasibleError(f"there is no stock{of_material(material)}")
     rooms = [math.floor((entry.length - 2 * instance.trim + kerf) * denominator) for entry in stock]
     too_long = [
         piece for width in by_width if width > rooms[-1] for piece in by_width[width] if piece.quantity
@@ -130,13 +126,9 @@ def _whole_costs(costs: list[Fraction]) -> tuple[list[int], Fraction]:
     return [cost // divisor for cost in whole], Fraction(divisor, denominator)
 
 
-def _of(material: str | None) -> str:
-    return "" if material is None else f" of {material}"
-
-
 def _too_fine(material: str | None, subject: str) -> str:
     return (
-        f"the lengths{_of(material)} are too fine: {subject} {MAX_SCALED_LENGTH:,} times "
+        f"the lengths{of_material(material)} are too fine: {subject} {MAX_SCALED_LENGTH:,} times "
         "the step that they need; round them"
     )
 
@@ -146,6 +138,5 @@ def _too_long(pieces: list[Piece], longest: Stock, trim: Fraction) -> str:
     more = f" and {len(pieces) - _MOST_NAMED} more" if len(pieces) > _MOST_NAMED else ""
     subject = f"piece {names[0]} is" if len(pieces) == 1 else f"pieces {', '.join(names)}{more} are"
     trimmed = f" less a trim of {show(trim)} at each end" if trim else ""
-    return (
-        f"{subject} longer than the longest stock{_of(pieces[0].material)}, {show(longest.length)}{trimmed}"
-    )
+    named = of_material(pieces[0].material)
+    return f"{subject} longer than the longest stock{named}, {show(longest.length)}{trimmed}"

@@ -11,7 +11,7 @@ from cutstock.colgen.oracles import OracleLike
 from cutstock.colgen.run import Run
 from cutstock.colgen.settings import Settings
 from cutstock.colgen.standing import Standing
-from cutstock.errors import CutstockError, NoPlanError, SolverError
+from cutstock.errors import CutstockError, NoPlanError, SolverError, of_material
 from cutstock.finishing.finisher import Finisher
 from cutstock.finishing.knives import in_cutting_order
 from cutstock.finishing.overruns import with_overruns
@@ -98,7 +98,8 @@ def _packing_of(part: Part, standing: Standing, stopped: str | None) -> Packing:
     if standing.packing is None:
         raise NoPlanError(
             f"the run ended ({(stopped or 'exhausted').replace('_', ' ')}) before it found a way "
-            f"to cut the pieces{part.of_material} from the stock given, or proved that there is none"
+            f"to cut the pieces{of_material(part.material)} from the stock given, "
+            "or proved that there is none"
         )
     return standing.packing
 

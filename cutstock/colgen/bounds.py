@@ -83,18 +83,19 @@ class _Cover:
         return bound if bound <= self._problem.pieces * self._problem.cost_unit else math.inf
 
     def search(self) -> tuple[float, Ints | None]:
-        if self.rounded() == math.inf:
+        floor = self.rounded()
+        if floor == math.inf:
             return math.inf, None
         if len(self._kinds) <= _MOST_MIXED:
-            self._branch(self._need, self._base, [], self.rounded())
+            self._branch(self._need, self._base, [], floor)
         else:
             self._nodes, self._best_bars = 0, list(self._best_buys())
         if self._best_bars is None:
-            return self.rounded(), None
+            return floor, None
         mix = self._problem.least.copy()
         for (stock, *_), bars in zip(self._kinds, self._best_bars, strict=False):
             mix[stock] += bars
-        return (self._best if self._nodes > 0 else self.rounded()), mix
+        return (self._best if self._nodes > 0 else floor), mix
 
     def spare(self, budget: int) -> int:
         budget, bought = budget - self._base, 0

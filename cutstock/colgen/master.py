@@ -52,6 +52,11 @@ class MasterSolution:
         return bool((np.abs(self.amounts - self.amounts.round()) <= ZERO).all())
 
     @property
+    def fractions(self) -> Floats:
+        """What each amount has beyond its whole part."""
+        return self.amounts - np.floor(self.amounts + ZERO)
+
+    @property
     def bars(self) -> Floats:
         """How much of each stock is used."""
         return np.bincount(self.patterns.stock, self.amounts, len(self.thresholds)).astype(float)
@@ -70,6 +75,12 @@ def cut_coefficients(patterns: Patterns, cuts: Ints) -> Ints:
     return halves
 
 
+def cut_limits(demand: Ints, cuts: Ints) -> Ints:
+    """For each cut, the most that a plan's coefficients add up to: half its items' demand, rounded down."""
+    halves: Ints = demand[cuts].sum(axis=1) >> 1
+    return halves
+
+
 class Master:
     """The restricted master of one problem, or of what is left of it. `model` is the PuLP problem."""
 
@@ -84,8 +95,8 @@ class Master:
         self._costs, self._ceilings, self._reduced = np.zeros(0), np.zeros(0), np.zeros(0)
         self._in_cuts = np.zeros((0, 0), np.int64)
         self._last: LpSolution | None = None
-        self._counts_stock = problem.stocks > 1 or problem.supply[0] < problem.pieces or problem.least[0] > 0
-        self._counted = problem.stocks if self._counts_stock else 0
+        counts_stock = problem.stocks > 1 or problem.supply[0] < problem.pieces or problem.least[0] > 0
+        self._counted = problem.stocks if counts_stock else 0
 
         names = [f"demand_{item}" for item in range(problem.items)]
         names += [f"{side}_{stock}" for side in ("least", "supply") for stock in range(self._counted)]
@@ -102,7 +113,7 @@ class Master:
     @property
     def patterns(self) -> Patterns:
         """The columns that are real patterns."""
-        return self.columns[(self.columns.stock != _SHORTAGE) & (self.columns.sizes > 0)]
+        return self.columns[~self._permanent()]
 
     def solve(self) -> MasterSolution:
         """Solve the LP over the columns known so far."""
@@ -183,7 +194,7 @@ class Master:
         floors = [problem.demand]
         if self._counted:
             floors += [problem.least, -np.minimum(problem.supply, problem.least + 2 * problem.pieces)]
-        return np.concatenate([*floors, -(problem.demand[self.cuts].sum(axis=1) >> 1)]).astype(float)
+        return np.concatenate([*floors, -cut_limits(problem.demand, self.cuts)]).astype(float)
 
     def _add_shortage(self) -> None:
         ones = np.ones(self.problem.items, np.int64)

@@ -22,7 +22,7 @@ class Root:
         columns = _one_length_each(problem, single=start == "single")
         if start == "heuristic":
             columns += heuristic
-        distinct = Packing(columns, np.ones(len(columns), np.int64)).merged().patterns
+        distinct = Packing.once(columns).merged().patterns
         self.master = Master(problem, run, distinct)
         self.pricer = ChainPricer(run, standing.proof.duals)
 

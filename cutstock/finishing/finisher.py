@@ -34,9 +34,9 @@ class Finisher:
         if len(self.packing) < 2 or run.elapsed() > run.time_limit + _GRACE:
             return
         short = min(_SHORT_WORK_PER_PATTERN * len(self.packing), _MOST_SHORT_WORK)
-        recutter = Recutter(self._problem, self.packing, run.seed)
         # Where most lengths are wanted once, patterns can hardly repeat.
         if thorough or self._problem.pieces >= 1.5 * self._problem.items:
+            recutter = Recutter(self._problem, self.packing, run.seed)
             self._anneal(recutter, short, _COLD)
             steps = idle = 0
             while thorough and len(self.packing) > self._fewest and idle < _PATIENCE * len(self.packing) ** 2:

@@ -67,7 +67,8 @@ class _Filler:
         if self._knapsacks >= 0 and len(widths) <= _MOST_LENGTHS and time.monotonic() < self._deadline:
             # In coarser steps, rounded so that the fill still fits, since subset sum can take very long.
             step = -(-room // _MOST_STEPS)
-            best = ExactDP()(Knapsack(-(-widths // step), -(-widths // step), room // step, knives, copies))
+            coarse = -(-widths // step)
+            best = ExactDP()(Knapsack(coarse, coarse, room // step, knives, copies))
             if best.counts.any():
                 return best.counts
         chosen, place = np.zeros_like(widths), 0

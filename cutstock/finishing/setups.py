@@ -37,7 +37,7 @@ class Recutter:
 
     def __init__(self, problem: Problem, packing: Packing, seed: int) -> None:
         self._problem = problem
-        waste = problem.capacities[packing.patterns.stock] - packing.patterns.values(problem.widths)
+        waste = problem.waste(packing.patterns)
         packing = packing[np.argsort(-waste, kind="stable")]  # gathering favours the first pattern
         simple = packing.patterns.sizes <= _MOST_LENGTHS
         self._aside, packing = packing[~simple], packing[simple]

@@ -1,1 +1,1 @@
-"""From the LP to a plan: quick starts, rounding, diving, the exact search, and fewer setups."""
+"""From the LP to a plan: quick starts, rounding, diving and the exact search."""

@@ -111,7 +111,7 @@ def _undecided_pairs(problem: Problem, solution: MasterSolution) -> tuple[Ints, 
 
 
 def _on_pattern(node: Node, solution: MasterSolution) -> list[Node]:
-    index = int(np.argmax(solution.amounts - np.floor(solution.amounts + ZERO)))
+    index = int(np.argmax(solution.fractions))
     pattern, below = solution.patterns[np.array([index])], math.floor(solution.amounts[index])
     same = pattern.find(node.caps.patterns) >= 0
     less = replace(node, caps=node.caps[~same] + Packing(pattern, np.array([below])))

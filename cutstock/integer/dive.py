@@ -88,7 +88,7 @@ def _choices(master: Master, solution: MasterSolution, discrepancies: int) -> It
     """What to fix next, best first, each with how far it departs from the LP's first choice."""
     whole = rounded_down(master.problem, solution)
     rest = master.problem.after(whole)
-    fractions = solution.amounts - np.floor(solution.amounts + ZERO)
+    fractions = solution.fractions
     order = np.argsort(-fractions, kind="stable")[: np.count_nonzero(fractions > ZERO)]
     batch = rounded_up(rest, solution, 0.5, int(_BATCH * len(order)))
     if len(batch) > 1:
@@ -96,6 +96,6 @@ def _choices(master: Master, solution: MasterSolution, discrepancies: int) -> It
     elif len(whole):
         yield 0, whole
     for departures, index in enumerate(order[: discrepancies + 1]):
-        one = Packing(solution.patterns[np.array([index])], np.ones(1, np.int64))
+        one = Packing.once(solution.patterns[np.array([index])])
         if rest.supply[one.patterns.stock[0]] and (cut := without_surplus(one, rest.demand).merged()):
             yield departures, whole + cut

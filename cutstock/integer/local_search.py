@@ -85,7 +85,7 @@ def _gathered(stock: Ints, slots: Ints, blank: int) -> Packing:
     owner, position = np.nonzero(slots < blank)
     keys, count = np.unique(owner * blank + slots[owner, position], return_counts=True)
     start = np.searchsorted(keys // blank, np.arange(len(stock) + 1))
-    return Packing(Patterns(stock, start, keys % blank, count), np.ones(len(stock), np.int64)).merged()
+    return Packing.once(Patterns(stock, start, keys % blank, count)).merged()
 
 
 @kernel

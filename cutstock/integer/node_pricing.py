@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cutstock.colgen.bounds import DualBound, whole_duals
-from cutstock.colgen.master import Master, MasterSolution, cut_coefficients
+from cutstock.colgen.master import Master, MasterSolution, cut_coefficients, cut_limits
 from cutstock.colgen.pricing import Offer, columns_wanted, tolerance
 from cutstock.colgen.run import Run
 from cutstock.integer.bundles import Bundles
@@ -38,7 +38,7 @@ class _Prices:
         return patterns.values(self.duals) - cut_coefficients(patterns, self.cuts) @ self.cut_duals
 
     def need(self, demand: Ints) -> int:
-        return exact_dot(self.duals, demand) - exact_dot(self.cut_duals, demand[self.cuts].sum(axis=1) >> 1)
+        return exact_dot(self.duals, demand) - exact_dot(self.cut_duals, cut_limits(demand, self.cuts))
 
 
 class NodePricer:
@@ -75,8 +75,8 @@ class NodePricer:
 
         `bound` is what pricing made of `solution`.
         """
-        prices, floors = self._prices(solution), [value - bound.spare(budget) for value in bound.values]
-        floors = [max(floor, -(2**53)) for floor in floors]
+        prices, spare = self._prices(solution), bound.spare(budget)
+        floors = [max(value - spare, -(2**53)) for value in bound.values]
         if (pool := self._pool) is not None:
             return pool[prices.worth(pool) >= np.array(floors)[pool.stock]]
         pool = Patterns.blank()

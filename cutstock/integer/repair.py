@@ -104,9 +104,7 @@ class Repairer:
         return attempt.complete and standing.offer((fixed + attempt.packing).merged())
 
     def _fullest_first(self, packing: Packing) -> Packing:
-        problem, patterns = self._standing.problem, packing.patterns
-        waste = problem.capacities[patterns.stock] - patterns.values(problem.widths)
-        return packing[np.argsort(waste, kind="stable")]
+        return packing[np.argsort(self._standing.problem.waste(packing.patterns), kind="stable")]
 
     def _seed(self) -> int:
         self._attempts += 1

@@ -15,9 +15,9 @@ def rounded_down(problem: Problem, solution: MasterSolution) -> Packing:
 
 def rounded_up(rest: Problem, solution: MasterSolution, least: float, most: int | None = None) -> Packing:
     """A bar each for the largest fractions, of `least` or more, while `rest` still has their pieces."""
-    fractions = solution.amounts - np.floor(solution.amounts + ZERO)
+    fractions = solution.fractions
     order = np.argsort(-fractions, kind="stable")[: np.count_nonzero(fractions >= max(least, ZERO))]
-    candidates = Packing(solution.patterns[order], np.ones(len(order), np.int64))
+    candidates = Packing.once(solution.patterns[order])
     demand, supply, taken = rest.demand.tolist(), rest.supply.tolist(), list[int]()
     for index, (stock, *entries) in enumerate(candidates.patterns.keys()):
         cuts = list(zip(entries[::2], entries[1::2], strict=True))

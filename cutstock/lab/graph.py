@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import islice, pairwise
 from typing import Any, TypeAlias
 
-from cutstock.errors import InputError
+from cutstock.errors import InputError, of_material
 from cutstock.lab.graph_size import MAX_ARCS, too_large
 from cutstock.model.exact import show, to_count
 from cutstock.model.instance import Instance
@@ -109,7 +109,8 @@ class _Shape:
             for arc in pairwise([*path, stock]):
                 flows[arc] += amount
         if not flows:
-            raise InputError(f"the solution is not of this order: it has no pattern{self.part.of_material}")
+            named = of_material(self.part.material)
+            raise InputError(f"the solution is not of this order: it has no pattern{named}")
         return flows
 
     def graph(self, arcs: list[Arc], flows: Counter[Arc]) -> Any:

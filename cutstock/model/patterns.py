@@ -146,6 +146,11 @@ class Packing:
         return cls(Patterns.blank(), np.zeros(0, np.int64))
 
     @classmethod
+    def once(cls, patterns: Patterns) -> "Packing":
+        """One bar of each pattern."""
+        return cls(patterns, np.ones(len(patterns), np.int64))
+
+    @classmethod
     def from_groups(cls, groups: list[Group]) -> "Packing":
         """The inverse of `groups`."""
         entries = [sorted(entry for entry in group.counts.items() if entry[1]) for group in groups]

@@ -7,10 +7,10 @@ from operator import mul
 
 import numpy as np
 
-from cutstock.model.patterns import Floats, Ints, Packing
+from cutstock.model.patterns import Floats, Ints, Packing, Patterns
 
 UNLIMITED = 2**61
-"""Stands for no limit on a supply or on the pieces from a bar. Any number above half of it does too."""
+"""Stands for no limit on a supply or on the pieces from a bar."""
 
 
 def exact_dot(left: Ints, right: Ints) -> int:
@@ -82,6 +82,10 @@ class Problem:
             np.minimum(self.demand, self.capacities[stock] // self.widths), self.limits[stock]
         )
         return most
+
+    def waste(self, patterns: Patterns) -> Floats:
+        """The room that each pattern leaves on its bar."""
+        return self.capacities[patterns.stock] - patterns.values(self.widths)
 
     def cost_of(self, packing: Packing) -> int:
         """What the bars of a packing cost."""

@@ -11,11 +11,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
+from cutstock.errors import of_material
 from cutstock.model.exact import show
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Certificate, Plan
 from cutstock.verification.bar_value import Item, TooMuchWork, most_value, quick_bounds
-from cutstock.verification.cuts import of_material
 
 _MOST_MIXES = 300_000
 

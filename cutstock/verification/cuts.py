@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 
+from cutstock.errors import of_material
 from cutstock.model.exact import show
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Pattern, Plan
@@ -23,11 +24,6 @@ def plan_faults(instance: Instance, plan: Plan) -> list[str]:
     if plan.lower_bound > plan.cost:
         faults.append(f"the lower bound {show(plan.lower_bound)} is above the cost {show(plan.cost)}")
     return faults
-
-
-def of_material(material: str | None) -> str:
-    """The material's name, for the middle of a message."""
-    return "" if material is None else f" of {material}"
 
 
 def _pattern_faults(instance: Instance, plan: Plan) -> Iterator[str]:
