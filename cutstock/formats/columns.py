@@ -1,24 +1,28 @@
 """Which column holds what: from the options first, then from the headers."""
 
 import re
+import shlex
 from itertools import pairwise
 
 from cutstock.errors import InputError
 from cutstock.formats.grid import Row
-from cutstock.formats.layout import NO_COLUMN, Column, Layout, layout_from_options, listed
-from cutstock.formats.measures import unit_named
+from cutstock.formats.layout import NO_COLUMN, Column, Layout, layout_from_options, listed, sample_of
+from cutstock.formats.material_columns import choose_material
+from cutstock.formats.measures import quote, unit_named
 from cutstock.formats.order import Hints
 from cutstock.formats.vocabulary import (
     counts_rolls,
     counts_sets,
-    names_profile,
+    ends_in_bulk_unit,
+    names_height,
     names_quantity,
-    names_section,
     names_wound_length,
     run_role,
     words_of,
 )
 
+_COUNT = re.compile(r"\D{0,3}\d[\d.,' ]*+(?![mc]?m\b|in\b|ft\b|\").*")
+_LONG_IN_METRES = re.compile(r"\d{3}")
 _NOT_WHOLE = re.compile(r"\d[.,]\d{0,9}[1-9]")
 _FOOT_OR_MORE = re.compile(r"(?:1[2-9]|[2-9]\d|\d{3})(?!/)")
 
@@ -38,6 +42,11 @@ def _take(layout: Layout, role: str, candidates: list[Column], hints: Hints, *, 
 def _with_values(columns: list[Column], rows: list[Row]) -> list[Column]:
     """Leave out empty columns, unless all are."""
     return [column for column in columns if any(row.cell(column.position) for row in rows)] or columns
+
+
+def _counting(columns: list[Column], rows: list[Row]) -> list[Column]:
+    """The columns that hold counts, and not units or lengths as `Units` and `Unit QTY` may."""
+    return [column for column in columns if any(map(_COUNT.fullmatch, sample_of(rows, column)))]
 
 
 def _feet_and_inches(layout: Layout, rows: list[Row]) -> list[Column]:
@@ -89,23 +98,28 @@ def _choose_order_quantity(layout: Layout, rows: list[Row], hints: Hints) -> Non
     _take(layout, "max_quantity", layout.unused("max_quantity"), hints)
     if "quantity" in layout.roles:
         return
-    plain, totals = _with_values(layout.unused("quantity"), rows), layout.unused("total_quantity")
+    plain = _with_values(layout.unused("quantity"), rows)
+    plain = _counting(plain, rows) or plain
+    totals = layout.unused("total_quantity")
     sets = [column for column in layout.unused() if counts_sets(column.header)]
+    members = layout.unused("members") or sets
     if totals and layout.unused("each", "members"):
         _take(layout, "quantity", totals, hints)
     elif totals:
         _take(layout, "quantity", plain + totals, hints, by_rank=False)
-    elif (members := layout.unused("members") or sets) and layout.unused("each") and set(plain) <= set(sets):
+    elif members and layout.unused("each") and set(plain) <= set(sets):
         _take(layout, "members", members, hints)
         _take(layout, "quantity", layout.unused("each"), hints)
-    else:
-        _take(
-            layout,
-            "quantity",
-            plain + layout.unused("members") or layout.unused("each"),
-            hints,
-            by_rank=False,
+    elif len(plain) == 1 and (factors := [c for c in _counting(members, rows) if c not in plain]):
+        product = "*".join(map(layout.option_name, (plain[0], factors[0])))
+        raise InputError(
+            f"the quantity may be that in column {plain[0]}, or that times {factors[0]}: say which with "
+            f"--quantity-column {shlex.quote(layout.option_name(plain[0]))} "
+            f"or --quantity-column {shlex.quote(product)}"
         )
+    else:
+        candidates = plain + layout.unused("members") or layout.unused("each")
+        _take(layout, "quantity", candidates, hints, by_rank=False)
 
 
 def _choose_runs(layout: Layout, rows: list[Row]) -> None:
@@ -150,30 +164,52 @@ def _guard_missing_quantity(layout: Layout, rows: list[Row], hints: Hints) -> No
             )
 
 
-def _gives_profile(row: Row, column: Column, length: Column) -> bool:
-    cell = row.cell(column.position)
-    # 40x40x1200 is the size of one piece, not of its stock.
-    return names_profile(cell) or (
-        names_section(column.header, cell) and row.cell(length.position) not in re.split(r" ?[xX×*] ?", cell)
-    )
+def _guard_width(layout: Layout, hints: Hints) -> None:
+    """In an order of rolls the size to cut may be the width, even beside a length."""
+    size, quantity = layout.roles["length"][0], layout["quantity"]
+    slitting = quantity is not None and counts_rolls(quantity.header)
+    if "length" not in hints.columns:
+        if size.heading.role == "length" and slitting and (widths := layout.unused("width")):
+            raise InputError(
+                f"the order counts rolls, so the size to cut may be in column {widths[0]} or {size}: "
+                f"{hints.how_to_choose('length')}"
+            )
+        heights = [column for column in layout.unused("cross_section") if names_height(column.header)]
+        if size.heading.role == "width" and not slitting and heights:
+            raise InputError(
+                f"only one dimension is cut, and it may be in column {size} or {heights[0]}: "
+                f"{hints.how_to_choose('length')}"
+            )
+    if size.heading.role == "width" and "quantity" not in layout.roles and layout.unused("figure"):
+        raise InputError(
+            f"the order has no number of rolls, and {listed(layout.unused('figure'))} does not give one: "
+            f"add a quantity column, or give --quantity-column {NO_COLUMN} for one roll a row"
+        )
 
 
-def _choose_material(layout: Layout, rows: list[Row], hints: Hints) -> None:
-    if "material" in layout.roles:
+def _unit_columns(layout: Layout) -> list[Column]:
+    return [c for c in layout.unused() if c.heading.role == "unit" or words_of(c.header) == "units"]
+
+
+def _guard_measured_quantity(layout: Layout, rows: list[Row], hints: Hints) -> None:
+    """Order systems also give a quantity in metres or by weight, with its unit in the next column."""
+    length, quantity = layout.roles["length"][0], layout["quantity"]
+    if quantity is None or "quantity" in hints.columns:
         return
-    length = layout.roles["length"][0]
-    # A slit roll keeps its parent's thickness and colour.
-    columns = layout.unused(
-        "material", "size", *(["cross_section"] if length.heading.role == "width" else [])
-    )
-    columns = [c for c in columns if c.heading.role != "size" or not c.heading.unit or " " in c.header]
-    if not any(column.heading.rank > 1 for column in columns):
-        pieces = [row for row in rows if row.cell(length.position)[:1].isdecimal()]
-        # A weldment cut list names each member's profile in its description.
-        for column in layout.unused("description", "on_hand", None):
-            if 2 * sum(_gives_profile(row, column, length) for row in pieces) > len(pieces):
-                columns = sorted([*columns, column])
-    layout.roles["material"] = columns
+    advice = "give the number of pieces, or --quantity-column if this is that number"
+    if quantity.heading.unit in ("m", "ft") or ends_in_bulk_unit(quantity.header):
+        raise InputError(f"column {quantity} holds a length or a weight, not a count: {advice}")
+    for column in _unit_columns(layout):
+        for row in rows if column.position == quantity.position + 1 else ():
+            cell = row.cell(column.position)
+            unit = unit_named(cell)
+            is_of_length = length.heading.unit == unit or not (
+                length.heading.unit or _LONG_IN_METRES.match(row.cell(length.position))
+            )
+            if layout.text(row, "length") and (
+                ends_in_bulk_unit(cell) or (unit in ("m", "ft") and not is_of_length)
+            ):
+                raise InputError(f"row {row.number}: the quantity may be in {quote(cell)}: {advice}")
 
 
 def _choose_label(layout: Layout) -> None:
@@ -196,22 +232,14 @@ def choose_columns(columns: list[Column], rows: list[Row], hints: Hints) -> Layo
     else:
         _choose_order_quantity(layout, rows, hints)
     _guard_missing_quantity(layout, rows, hints)
-    length, quantity, widths = layout.roles["length"][0], layout["quantity"], layout.unused("width")
-    slitting = quantity is not None and counts_rolls(quantity.header)
-    if slitting and widths and length.heading.role == "length" and "length" not in hints.columns:
-        raise InputError(
-            f"the order counts rolls, so the size to cut may be in column {widths[0]} or {length}: "
-            f"{hints.how_to_choose('length')}"
-        )
-    if length.heading.role == "width" and "quantity" not in layout.roles and layout.unused("figure"):
-        raise InputError(
-            f"the order has no number of rolls, and {listed(layout.unused('figure'))} does not give one: "
-            f"add a quantity column, or give --quantity-column {NO_COLUMN} for one roll a row"
-        )
-    for column in () if length.heading.unit else layout.unused("unit"):
-        if any(unit_named(row.cell(column.position)) for row in rows):
-            layout.roles.setdefault("unit", [column])
-    _choose_material(layout, rows, hints)
+    _guard_width(layout, hints)
+    if not hints.stock_list:
+        _guard_measured_quantity(layout, rows, hints)
+    if not layout.roles["length"][0].heading.unit:
+        for column in _unit_columns(layout):
+            if any(unit_named(row.cell(column.position)) for row in rows):
+                layout.roles.setdefault("unit", [column])
+    choose_material(layout, rows)
     if not hints.stock_list:
         _choose_runs(layout, rows)
         _choose_label(layout)

@@ -44,8 +44,7 @@ def split_text(text: str, hints: Hints) -> Grid:
     header = found[separator][1]
     has_columns = header is not None and len(samples[separator][header].filled) > 1
     if (not has_columns or separator == " ") and is_shorthand(lines):
-        rows = (Row(number, split_shorthand(line)) for number, line in enumerate(lines, start=1))
-        return Grid(filled_rows(rows), None, SHORTHAND)
+        return Grid(filled_rows(split_shorthand(lines, hints)), None, SHORTHAND)
     if header is None:
         separator = _separator_of_rows(samples, hints)
     elif separator in (ALIGNED, " "):

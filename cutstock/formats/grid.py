@@ -49,7 +49,7 @@ def filled_rows(rows: Iterable[Row]) -> list[Row]:
         if any(row.cells[MAX_COLUMNS:]):
             raise InputError(f"row {row.number} has more columns than the limit of {MAX_COLUMNS:,}")
         if any(row.cells):
-            filled.append(Row(row.number, row.cells[:MAX_COLUMNS]))
+            filled.append(row if len(row.cells) <= MAX_COLUMNS else Row(row.number, row.cells[:MAX_COLUMNS]))
         if len(filled) > MAX_FILLED_ROWS:
             raise InputError(f"the file has more rows than the limit of {MAX_ROWS:,}")
     return filled

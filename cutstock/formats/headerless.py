@@ -1,27 +1,16 @@
 """Lists with no header, where the figures themselves must show which column is which."""
 
 import re
-from collections.abc import Callable
-from contextlib import suppress
-from typing import TypeVar
 
 from cutstock.errors import InputError
 from cutstock.formats.delimited import SHORTHAND
 from cutstock.formats.grid import Grid, Row
 from cutstock.formats.layout import Column, Layout, layout_from_options, listed
-from cutstock.formats.measures import parse_count, parse_length, quote
+from cutstock.formats.material_columns import choose_material
+from cutstock.formats.measures import parse_count, parse_length, quote, roughly
 from cutstock.formats.order import Hints
 
-_Value = TypeVar("_Value")
-_FIGURE = re.compile(r"[~≈ +-]*[.,]?[\d¼-¾⅐-⅞](?!\d*[x×]\d)")
-
-
-def _roughly(parse: Callable[[str, str], _Value], text: str) -> _Value | None:
-    """The cell's value under either decimal mark, which is not settled yet."""
-    for decimal in ("point", "comma"):
-        with suppress(InputError):
-            return parse(text, decimal)
-    return None
+_FIGURE = re.compile(r"[~≈ +-]*[.,]?[\d¼-¾⅐-⅞](?!\d*[x×]\d)|\(\d+\)$")
 
 
 def guess_layout(grid: Grid, rows: list[Row], hints: Hints) -> Layout:
@@ -37,19 +26,31 @@ def guess_layout(grid: Grid, rows: list[Row], hints: Hints) -> Layout:
         is_figure = 2 * sum(bool(_FIGURE.match(cell)) for cell in cells) >= len(cells)
         if cells and is_figure and not (grid.separator == SHORTHAND and column.position == 2):
             figures.append(column)
-        elif cells:
+        elif set(cells) - {"x", "×", "@", "-"}:
             texts.append(column)
     open_roles = [role for role in ("length", "quantity") if role not in layout.roles]
     if "length" in open_roles:
         _refuse_unknown_header(grid, rows[: rows.index(data[0])], hints)
+    if len(figures) > len(open_roles) and _numbers_rows(figures[0], data):
+        texts.append(figures.pop(0))
+    if len(data) == 1 and len(figures) > 2 and len(open_roles) == 2:
+        raise InputError(
+            f"row {data[0].number} has {len(figures)} figures and no header: write one length a line, "
+            f"or {hints.how_to_choose(*open_roles)}"
+        )
     if open_roles and (len(figures) > len(open_roles) or (not figures and "length" in open_roles)):
         where = f"figures in columns {listed(figures)}" if figures else "no column of lengths"
         raise InputError(f"the rows have no header and {where}: {hints.how_to_choose(*open_roles)}")
     if len(figures) == len(open_roles) == 2 and not hints.stock_list:
         figures = _length_first(figures[0], figures[1], data, grid, hints)
     layout.roles |= {role: [column] for role, column in zip(open_roles, figures, strict=False)}
-    layout.roles.setdefault("label", texts[:1])
+    choose_material(layout, data)
+    layout.roles.setdefault("label", [column for column in texts if column in layout.unused()][:1])
     return layout
+
+
+def _numbers_rows(column: Column, rows: list[Row]) -> bool:
+    return len(rows) > 2 and all(row.cell(column.position) == str(n) for n, row in enumerate(rows, start=1))
 
 
 def _refuse_unknown_header(grid: Grid, above: list[Row], hints: Hints) -> None:
@@ -69,12 +70,12 @@ def _length_first(first: Column, second: Column, data: list[Row], grid: Grid, hi
     for row in data:
         left, right = row.cell(first.position), row.cell(second.position)
         if left and right:
-            quantity, length = _roughly(parse_count, left), _roughly(parse_length, right)
+            quantity, length = roughly(parse_count, left), roughly(parse_length, right)
             if quantity is None or length is None:
                 return [first, second]
             counts.append((row, quantity, length.value))
-            usual = usual and _roughly(parse_count, right) is not None
-            marked = marked or length.unit is not None or _roughly(parse_length, left) is None
+            usual = usual and roughly(parse_count, right) is not None
+            marked = marked or length.unit is not None or roughly(parse_length, left) is None
     # One odd quantity, as in `950,2.5`, is a mistake, and no sign that the columns are the other way round.
     if marked or (not usual and all(left < right for _, left, right in counts)):
         return [second, first]

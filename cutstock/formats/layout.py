@@ -9,14 +9,12 @@ from cutstock.errors import InputError
 from cutstock.formats.grid import Row
 from cutstock.formats.measures import FEET_AND_INCHES, StoredNumber, quote
 from cutstock.formats.order import Hints
-from cutstock.formats.vocabulary import (
-    Heading,
-    classify,
-    words_of,
-)
+from cutstock.formats.vocabulary import Heading, classify, words_of
 
 NO_COLUMN = "none"
+_JOINERS = {"material": "[+,]", "quantity": r"\*"}
 _DASHED = re.compile(r"(\d+) ?- ?(\d+(?: \d+/\d+)?)")  # 12-6 1/2, but not 12-1/2
+_SAMPLE = 500  # cells, which are enough to tell what a column holds
 _FOOT_MARKS = "'’′-"
 
 
@@ -56,6 +54,17 @@ class Layout:
         used = {column.position for columns in self.roles.values() for column in columns}
         return [c for c in self.columns if c.position not in used and (not roles or c.heading.role in roles)]
 
+    def option_name(self, column: Column) -> str:
+        """What names the column in an option: its header if that is plain and its own, or its number."""
+        is_plain = re.fullmatch(r"[^+,]{1,40}", column.header) and column.header.isprintable()
+        is_own = _named(self.columns, column.header) == [column]
+        return column.header if is_plain and is_own else str(column.position + 1)
+
+
+def sample_of(rows: list[Row], column: Column) -> list[str]:
+    """The column's cells in rows spread over the table."""
+    return [row.cell(column.position) for row in rows[:: len(rows) // _SAMPLE + 1]]
+
 
 def _joined(feet: str, inches: str) -> str:
     """Two cells as one length. Text, as in a footer, stays as it is."""
@@ -66,7 +75,9 @@ def _joined(feet: str, inches: str) -> str:
 
 
 def listed(columns: Iterable[Column], word: str = "and") -> str:
-    names = [str(column) for column in columns][:30]
+    shown = list(columns)[:30]
+    headers = [column.header for column in shown]
+    names = [f"{c} ({c.position + 1})" if c.header and headers.count(c.header) > 1 else str(c) for c in shown]
     return f"{', '.join(names[:-1])} {word} {names[-1]}" if len(names) > 1 else "".join(names)
 
 
@@ -83,8 +94,8 @@ def layout_from_options(columns: list[Column], hints: Hints) -> Layout:
         if not found and name.lower() == NO_COLUMN and role != "length":
             layout.roles[role] = []
             continue
-        joined = role == "material" and not found
-        for part in re.split("[+,]", name) if joined else [name]:
+        joiner = None if found else _JOINERS.get(role)
+        for part in re.split(joiner, name) if joiner else [name]:
             found = _named(columns, part)
             if not found:
                 raise InputError(f"{flag}: there is no column {quote(part)}; there are {listed(columns)}")
@@ -92,6 +103,10 @@ def layout_from_options(columns: list[Column], hints: Hints) -> Layout:
                 numbers = " or ".join(str(column.position + 1) for column in found)
                 raise InputError(f"{flag}: several columns are named {quote(part)}; give a number: {numbers}")
             layout.roles.setdefault(role, []).append(found[0])
+    if len(factors := layout.roles.get("quantity", [])) > 2:
+        raise InputError(f"--quantity-column multiplies two columns at most, not {listed(factors)}")
+    if len(factors) == 2:
+        layout.roles["members"] = [factors.pop()]
     if layout["length"] is not None and layout["length"] == layout["quantity"]:
         raise InputError("--length-column and --quantity-column name the same column")
     return layout

@@ -1,91 +1,92 @@
 """The material of each row: from its cells, from the row above, or from a heading over its group."""
 
-from bisect import bisect
+import shlex
 from itertools import pairwise
 
-from cutstock.formats.grid import Row
+from cutstock.formats.headings import Parts, materials_in_headings
+from cutstock.formats.layout import Column, listed, sample_of
+from cutstock.formats.material_names import mentions_section, names_profile
 from cutstock.formats.measures import quote
 from cutstock.formats.rows import row_numbers
 from cutstock.formats.stock import material_key
 from cutstock.formats.table import Table
-from cutstock.formats.vocabulary import classify, names_profile
+from cutstock.formats.vocabulary import names_article
 
-Parts = tuple[str, ...]  # the cells that a material's name joins
 _DITTO = ('"', "''", '-"-', "”", "〃", "ditto", "dito", "dto.", "do.", "idem", "jw.")
 
 
 def materials_of(table: Table) -> list[Parts]:
     """Each row's material in its first spelling, so that `S355` and `s 355` may share a bar."""
-    written = [heading + cells for heading, cells in zip(_headings(table), _cells(table), strict=True)]
+    headings = materials_in_headings(table)
+    written = [heading + cells for heading, cells in zip(headings, _cells(table), strict=True)]
     first: dict[Parts, Parts] = {}
-    spellings = {parts: first.setdefault(tuple(map(material_key, parts)), parts) for parts in written}
+    spellings = {
+        parts: first.setdefault(tuple(map(material_key, parts)), parts) for parts in dict.fromkeys(written)
+    }
     for parts, spelling in spellings.items():
         if parts != spelling:
             table.hints.report(f"material {quote(' '.join(parts))} is taken as {quote(' '.join(spelling))}")
     materials = [spellings[parts] for parts in written]
-    _report_mixed_sections(table, materials)
+    _warn_of_mixing(table, materials)
     return materials
 
 
 def _cells(table: Table) -> list[Parts]:
-    materials = [table.material_parts(row) for row in table.rows]
-    for index in range(1, len(materials)):
-        above, own = materials[index - 1], materials[index]
-        if len(above) == len(own):
-            materials[index] = tuple(a if b.lower() in _DITTO else b for a, b in zip(above, own, strict=True))
-    above_blanks = {above for above, below in pairwise(materials) if above and not below}
-    ever_repeated = any(above and above == below for above, below in pairwise(materials))
-    if len(above_blanks) > 1 and materials[0] and not ever_repeated:
-        table.hints.report("a material is written once for each group: it holds for the blank rows under it")
-        for index in range(1, len(materials)):
-            materials[index] = materials[index] or materials[index - 1]
-        return materials
-    for column in table.layout.roles.get("material", ()):
-        blank = [row for row in table.rows if not row.cell(column.position)]
-        if 0 < len(blank) < len(table.rows):
-            table.hints.report(
-                f"column {column} is blank in {row_numbers(blank)}: blank counts as a material of its own"
-            )
-    return materials
+    columns = [_filled_down(table, column) for column in table.layout.roles.get("material", ())]
+    return [tuple(filter(None, cells)) for cells in zip(*columns, strict=True)] or [()] * len(table.rows)
 
 
-def _heading(row: Row) -> tuple[str, str] | None:
-    """The kind and the name in a row such as `Grade: S355` or `IPE200`."""
-    if len(row.filled) > 2:
-        return None
-    kind, colon, name = " ".join(row.filled)[:200].partition(":")
-    if colon and name.strip() and classify(kind).role == "material":
-        return kind.casefold(), " ".join(name.split())
-    return ("profile", kind) if len(row.filled) == 1 and not colon and names_profile(kind) else None
+def _filled_down(table: Table, column: Column) -> list[str]:
+    """The column's cells, with what ditto marks stand for, and blanks where they stand for the cell above."""
+    cells = [" ".join(row.cell(column.position).split()) for row in table.rows]
+    cells = _repeating(cells, _DITTO)
+    blank = [row for row, cell in zip(table.rows, cells, strict=True) if not cell]
+    if len(blank) in (0, len(cells)):
+        return cells
+    above_blanks = {above for above, below in pairwise(cells) if above and not below}
+    ever_repeated = any(above and above == below for above, below in pairwise(cells))
+    if len(above_blanks) > 1 and cells[0] and not ever_repeated:
+        table.hints.report(
+            f"column {column} is written once for each group: it holds for the blanks under it"
+        )
+        return _repeating(cells, ("",))
+    table.hints.report(
+        f"column {column} is blank in {row_numbers(blank)}: blank counts as a material of its own"
+    )
+    return cells
 
 
-def _headings(table: Table) -> list[Parts]:
-    """For each row, the headings in force. One material for the whole list is only a title."""
-    numbers: list[int] = []
-    in_force: list[Parts] = [()]
-    current: dict[str, str] = {}
-    # --material-column says where the material is, or that there is none.
-    for row in () if "material" in table.hints.columns else table.skips.rows():
-        if row.number not in table.hints.skip_rows and (heading := _heading(row)):
-            current[heading[0]] = heading[1]
-            numbers.append(row.number)
-            in_force.append(tuple(current.values()))
-    headings = [in_force[bisect(numbers, row.number)] for row in table.rows]
-    if len(set(headings)) < 2:
-        return [()] * len(headings)
-    table.hints.report(f"headings such as {quote(in_force[1][0])} give the material of the rows under them")
-    own = (table.material_parts(row) for row in table.rows)
-    return [
-        tuple(name for name in names if name not in cells) for names, cells in zip(headings, own, strict=True)
-    ]
+def _repeating(cells: list[str], marks: tuple[str, ...]) -> list[str]:
+    """The cells, with the one above in place of each mark."""
+    repeated = cells[:1]
+    for cell in cells[1:]:
+        repeated.append(repeated[-1] if cell.lower() in marks else cell)
+    return repeated
 
 
-def _report_mixed_sections(table: Table, materials: list[Parts]) -> None:
-    size_role = table.layout.roles["length"][0].heading.role
-    for column in table.layout.unused("width", "cross_section"):
+def _warn_of_mixing(table: Table, materials: list[Parts]) -> None:
+    """Name the columns that may tell materials apart, and the option that makes them do so."""
+    if "material" in table.hints.columns:
+        return
+    layout, count = table.layout, len(set(materials))
+    size_role = layout.roles["length"][0].heading.role
+    sections = [c for c in layout.unused("width", "cross_section") if c.heading.role != size_role]
+    others = [c for c in (*layout.unused(), *layout.roles["label"]) if _may_be_material(table, c)]
+    mixed: list[Column] = []
+    for column in sorted({*sections, *others}):
         kinds = set(zip(materials, (row.cell(column.position) for row in table.rows), strict=True))
-        if column.heading.role != size_role and len(kinds) > len(set(materials)):
-            table.hints.report(
-                f"pieces that differ in column {column} may share a bar: to keep them apart, "
-                "name it in --material-column, joined to other columns by +"
-            )
+        if len(kinds) > count:
+            mixed.append(column)
+    if mixed:
+        joined = "+".join(map(layout.option_name, sorted([*layout.roles.get("material", ()), *mixed])))
+        table.hints.report(
+            f"warning: pieces that differ in column {listed(mixed, 'or')} may share a bar: "
+            f"to keep them apart, give --material-column {shlex.quote(joined)}"
+        )
+
+
+def _may_be_material(table: Table, column: Column) -> bool:
+    """An article's number, or a name such as `Angle 50` or `Leg 40x40`, may be a profile's or a piece's."""
+    cells = sample_of(table.rows, column)
+    telling = sum(names_profile(cell) or mentions_section(cell) for cell in cells)
+    return names_article(column.header) or 2 * telling > len(cells)

@@ -3,11 +3,15 @@
 import re
 import reprlib
 import unicodedata
+from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from cutstock.errors import InputError
 from cutstock.model.exact import to_fraction
+
+_Value = TypeVar("_Value")
 
 MILLIMETRES = {
     "mm": Fraction(1),
@@ -16,6 +20,7 @@ MILLIMETRES = {
     "in": Fraction(254, 10),
     "ft": Fraction(3048, 10),
 }
+MARK_NAMES = {".": "point", ",": "comma"}
 FEET_AND_INCHES = "ft-in"  # written with a foot mark or with both units; the value counts inches
 
 _UNIT_WORDS = {
@@ -31,7 +36,8 @@ _FEET_INCHES = re.compile(
     r"([\d.,]+) ?(?:'|ft\.?|feet|foot)[ -]*"
     r"(?:(\d[\d ,./-]*?) ?(?:\"|in\.?|inch|inches)?)?"
 )
-_PLAIN = re.compile(r"(\d{1,15})(?:\.|$)(\d{0,15})")  # the usual case, read the short way
+_METRES_CENTIMETRES = re.compile(r"(\d{1,3}) ?m ?(\d\d)")  # 2m40
+_PLAIN = re.compile(r"(\d{1,15})(?:([.,])(\d{1,15}))?")
 _FRACTION = re.compile(r"(?:(\d+)(?: ?- ?| ))?(\d+) ?/ ?(\d+)")
 _DECIMAL = {
     decimal: re.compile(
@@ -103,9 +109,20 @@ def _prepare(text: str, decimal: str | None) -> tuple[str, str | None]:
     return tidy(text).lstrip("'"), "point" if isinstance(text, StoredNumber) else decimal
 
 
+def _plain_number(text: str, decimal: str | None) -> Fraction | None:
+    """The usual case, read the short way."""
+    match = _PLAIN.fullmatch(text)
+    if match is None:
+        return None
+    whole, mark, decimals = match.groups("")
+    if mark and decimal != MARK_NAMES[mark] and (decimal or len(decimals) == 3):
+        return None
+    return Fraction(int(whole + decimals), 10 ** len(decimals))
+
+
 def _number(text: str, decimal: str | None, written: str, kind: str) -> Fraction:
-    if decimal != "comma" and (match := _PLAIN.fullmatch(text)) and (decimal or len(match[2]) != 3):
-        return Fraction(int(match[1] + match[2]), 10 ** len(match[2]))
+    if (number := _plain_number(text, decimal)) is not None:
+        return number
     if match := _FRACTION.fullmatch(text):
         part = to_fraction(f"{match[2]}/{match[3]}", quote(written))
         if match[1] and part >= 1:
@@ -131,10 +148,12 @@ def _number(text: str, decimal: str | None, written: str, kind: str) -> Fraction
 
 def parse_length(text: str, decimal: str | None = None) -> Measure:
     """Read a length. With no `decimal`, either mark will do unless the two give different values."""
-    if text.isdecimal() and len(text) < _SHORT:
-        return Measure(Fraction(int(text)))
+    if (number := _plain_number(text, decimal)) is not None:
+        return Measure(number)
     plain, decimal = _prepare(text, decimal)
     plain = re.sub(r"^(?:ca\.|l ?=)", "", plain).lstrip("~≈ ")
+    if match := _METRES_CENTIMETRES.fullmatch(plain):
+        return Measure(Fraction(int(match[1] + match[2]), 100), "m")
     # In 1'200 the apostrophe groups thousands: nobody writes 200 inches after the feet.
     if (match := _FEET_INCHES.fullmatch(plain)) and not re.match(r"\d+'\d{3}", plain):
         feet = _number(match[1], decimal, text, "a length")
@@ -156,6 +175,14 @@ def parse_count(text: str, decimal: str | None = None) -> int:
     if number.denominator != 1 or number < 0 or "/" in plain:
         raise InputError(f"{quote(text)} is not a whole number of pieces")
     return number.numerator
+
+
+def roughly(parse: Callable[[str, str], _Value], text: str) -> _Value | None:
+    """The cell's value, if it has one, under either decimal mark: for use before that is settled."""
+    for decimal in ("point", "comma") if text else ():
+        with suppress(InputError):
+            return parse(text, decimal)
+    return None
 
 
 def parse_percentages(text: str, decimal: str | None = None) -> dict[str, Fraction]:

@@ -10,6 +10,7 @@ from cutstock.formats.grid import Row
 from cutstock.formats.layout import Column, Layout
 from cutstock.formats.measures import (
     FEET_AND_INCHES,
+    MARK_NAMES,
     MILLIMETRES,
     Measure,
     StoredNumber,
@@ -20,7 +21,6 @@ from cutstock.formats.order import Hints
 
 _MARKED = re.compile(r"(?<![\d.,])\d*(?:[.,]\d+)+")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER = {"point": "comma", "comma": "point"}
 _COUNTS = ("quantity", "min_quantity", "max_quantity", "members")
 _LIKELY_MILLIMETRES = (10, 50_000)
@@ -39,9 +39,9 @@ def _marks_shown(figures: list[str]) -> set[str]:
     for figure in figures:
         *others, last = re.findall("[.,]", figure)
         if last in others:
-            marks |= {_OTHER[_MARK_NAMES[last]]} if re.search(r"[.,]\d{3}$", figure) else set()
+            marks |= {_OTHER[MARK_NAMES[last]]} if re.search(r"[.,]\d{3}$", figure) else set()
         elif not _EITHER.fullmatch(figure):
-            marks.add(_MARK_NAMES[last])
+            marks.add(MARK_NAMES[last])
     return marks
 
 
@@ -63,7 +63,7 @@ def settle_decimal(rows: list[Row], layout: Layout, separator: str | None, hints
         if separator == "," and all("." in figure for figure in doubtful) and not _lopsided(rows, layout):
             marks.add("point")
         # A quantity is whole, so 1,250 is more than a thousand. 1,000 may be either.
-        marks |= {_OTHER[_MARK_NAMES[figure[-4]]] for figure in counts if not figure.endswith("000")}
+        marks |= {_OTHER[MARK_NAMES[figure[-4]]] for figure in counts if not figure.endswith("000")}
         if separator == "," and counts and all("," in figure for figure in counts):
             marks.add("point")
     if len(marks) != 1:

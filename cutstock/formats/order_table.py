@@ -15,6 +15,7 @@ from cutstock.formats.vocabulary import is_off, names_stock
 from cutstock.model.instance import Piece
 from cutstock.model.limits import MAX_ROWS
 
+_RUN_ROLES = ("tolerance", "underrun", "overrun")
 _RANGE = re.compile(r"(\d[\d.,' ]{0,30}?) ?(?:-|–|\.\.\.?|to|bis) ?(\d[^-–]*)")
 
 
@@ -33,7 +34,7 @@ def _quantities(table: Table, row: Row) -> tuple[int, int | None]:
     if (maximum := table.optional(row, "max_quantity", parse_count)) is not None:
         most = maximum
     members = table.value(row, "members", parse_count) if table.layout["members"] else 1
-    under, over = _runs(table, row)
+    under, over = (0, 0) if table.layout.roles.keys().isdisjoint(_RUN_ROLES) else _runs(table, row)
     if most is None and (under or over):
         return math.ceil(least * members * (1 - under)), math.floor(least * members * (1 + over))
     return least * members, None if most is None else most * members
@@ -41,13 +42,11 @@ def _quantities(table: Table, row: Row) -> tuple[int, int | None]:
 
 def _runs(table: Table, row: Row) -> tuple[Fraction, Fraction]:
     """The shares of the quantity by which the row may fall short and run over."""
-    either, under, over = (
-        table.optional(row, role, parse_percentages) or {} for role in ("tolerance", "underrun", "overrun")
-    )
+    either, under, over = (table.optional(row, role, parse_percentages) or {} for role in _RUN_ROLES)
     both = either.get("", Fraction(0))
-    return max(under.values(), default=either.get("-", both)), max(
-        over.values(), default=either.get("+", both)
-    )
+    underrun = max(under.values(), default=either.get("-", both))
+    overrun = max(over.values(), default=either.get("+", both))
+    return underrun, overrun
 
 
 def _refuse_stock_section(table: Table) -> None:

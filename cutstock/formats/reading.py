@@ -8,11 +8,12 @@ from pathlib import PurePath
 
 from cutstock.errors import InputError
 from cutstock.formats import benchmark_files
+from cutstock.formats.decoding import decode
 from cutstock.formats.job import read_job
 from cutstock.formats.measures import MILLIMETRES, Measure, parse_length, quote, unit_named
 from cutstock.formats.order import Hints, Order
 from cutstock.formats.order_table import read_order_table
-from cutstock.formats.source import Report, Source, decode, load, name_of, naming
+from cutstock.formats.source import Report, Source, load, name_of, naming
 from cutstock.formats.stock import (
     GivenStock,
     StockOption,

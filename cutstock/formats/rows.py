@@ -2,17 +2,17 @@
 
 import re
 from collections import defaultdict
-from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache
+from math import isclose
 
 from cutstock.errors import InputError
 from cutstock.formats.grid import Row, header_score
 from cutstock.formats.layout import Layout
-from cutstock.formats.measures import parse_count, parse_length, quote
+from cutstock.formats.material_names import names_material, names_profile
+from cutstock.formats.measures import parse_count, parse_length, quote, roughly
 from cutstock.formats.order import Hints
-from cutstock.formats.vocabulary import names_profile, starts_footer, total_word
+from cutstock.formats.vocabulary import classify, is_footer, total_word
 
 _RULE = re.compile(r"[-=_*+|~.:#`\s–—─━═]*")
 _WORDS = re.compile(r"[^\w#]*[^\W\d]{3}|#(?![A-Z/0]+[!?]?$)|//")  # but not a spreadsheet's #REF!
@@ -52,38 +52,32 @@ def row_numbers(rows: list[Row]) -> str:
 
 @dataclass
 class _Sums:
-    """What a total under the rows so far would show."""
+    """What a total under the rows so far would show. Floats will do, since no length is taken from here."""
 
     rows: int = 0
     quantity: int = 0
-    lengths: Fraction = Fraction(0)
-    extended: Fraction = Fraction(0)
+    lengths: float = 0
+    extended: float = 0
 
-    def add(self, length: Fraction, quantity: int) -> None:
+    def add(self, length: float, quantity: int) -> None:
         self.rows += 1
         self.quantity += quantity
         self.lengths += length
         self.extended += length * quantity
 
-    def shown_by(self, length: Fraction | None, quantity: int | None) -> bool:
+    def shown_by(self, length: float | None, quantity: int | None, least_rows: int) -> bool:
+        counted = self.rows >= least_rows and quantity == self.quantity
         if length is None:
-            return self.rows > 1 and quantity == self.quantity
-        if quantity is None:
-            return length in (self.lengths, self.extended)
-        return self.rows > 1 and quantity == self.quantity and length in (self.lengths, self.extended)
+            return counted
+        return (counted or quantity is None) and (
+            isclose(length, self.lengths) or isclose(length, self.extended)
+        )
 
 
-def figures_of(row: Row, layout: Layout) -> tuple[Fraction | None, int | None]:
+def figures_of(row: Row, layout: Layout) -> tuple[float | None, int | None]:
     """The row's length and quantity where they are such, before the decimal mark is settled."""
-    length = quantity = None
-    for decimal in ("point", "comma"):
-        if length is None:
-            with suppress(InputError):
-                length = parse_length(layout.text(row, "length"), decimal).value
-        if quantity is None and layout.text(row, "quantity"):
-            with suppress(InputError):
-                quantity = parse_count(layout.text(row, "quantity"), decimal)
-    return length, quantity
+    length = roughly(parse_length, layout.text(row, "length"))
+    return None if length is None else float(length.value), roughly(parse_count, layout.text(row, "quantity"))
 
 
 class _Totals:
@@ -98,17 +92,25 @@ class _Totals:
         self._group, self._everything = _Sums(), _Sums()
         self._total_word = cache(total_word)  # Materials repeat.
 
-    def judge(self, row: Row, length: Fraction | None, quantity: int | None) -> str | None:
+    def judge(self, row: Row, length: float | None, quantity: int | None) -> str | None:
         """`total`, `doubtful` for a row that is read although it may be one, or None."""
         layout = self._layout
         texts = [cell for cell in row.cells if cell and not cell[0].isdecimal()]
         words = {self._total_word(cell) for cell in texts}
         named = any(row.cell(position) for position in self._names)
-        adds_up = self._group.shown_by(length, quantity) or self._everything.shown_by(length, quantity)
+        # Revit ends a group with its name and its count, as in `W12X26: 4`.
+        counts = (f": {self._group.rows}", f": {self._group.quantity}")
+        has_count = any(cell.endswith(counts) for cell in row.cells if ": " in cell)
+        least_rows = 1 if has_count or "among others" in words else 2
+        adds_up = any(sums.shown_by(length, quantity, least_rows) for sums in (self._group, self._everything))
         mistyped = length is None and layout.text(row, "length")[:1].isdecimal()
         incomplete = length is None or (layout["quantity"] is not None and not layout.text(row, "quantity"))
         if "among others" in words:
-            is_total = adds_up or incomplete
+            # Its length may be rounded or in another unit.
+            counted = any(sums.shown_by(None, quantity, 2) for sums in (self._group, self._everything))
+            is_total = adds_up or counted or incomplete
+        elif has_count and adds_up:
+            is_total = True
         else:
             is_total = adds_up and not named and (self._all_named or (length is None and not texts))
         if "alone" in words or (is_total and not mistyped):
@@ -152,9 +154,16 @@ def _why_no_piece(
         return "the header again"
     if all(_RULE.fullmatch(cell) or cell == "0" for cell in (length, quantity)):
         return "no length or quantity"
-    if len(row.filled) == 1 and header and names_profile(first):
+    if len(row.filled) == 1 and (names_material(first) or (header and names_profile(first))):
         return "text"
-    if starts_footer(first) and (first == length or first.endswith(":") or not quantity[:1].isdecimal()):
+    if header and len(row.filled) > 1 and _is_header(row, layout, hints):
+        # Skipping this row alone would read the rows under it by the wrong header.
+        raise InputError(
+            f"row {row.number}: {quote(', '.join(row.filled))} heads a table with other columns or units "
+            f"than row {header.number}: make the tables alike, or leave out all its rows with --skip-rows"
+        )
+    is_note = first.endswith(":") or first.startswith(("# ", "//")) or is_footer(first)
+    if is_note and (first == length or first.endswith(":") or not quantity[:1].isdecimal()):
         return "a note"
     if first == quantity and len(row.filled) == 1 and _WORDS.match(first):
         return "text"
@@ -164,3 +173,10 @@ def _why_no_piece(
     may_be_piece = header is None and among_pieces and re.search(r"\d", first)
     is_prose = len(row.filled) == 1 or (layout["quantity"] and not header_score(row, hints))
     return "text" if is_prose and not may_be_piece else None
+
+
+def _is_header(row: Row, layout: Layout, hints: Hints) -> bool:
+    size_role = layout.roles["length"][0].heading.role
+    if not header_score(row, hints) or any(cell[0].isdecimal() for cell in row.filled):
+        return False
+    return any(classify(cell).role == size_role for cell in row.filled)

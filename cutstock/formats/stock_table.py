@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from cutstock.errors import InputError
 from cutstock.formats.grid import Row
+from cutstock.formats.headings import materials_in_headings
 from cutstock.formats.measures import Measure, parse_count, parse_price
 from cutstock.formats.order import Hints
 from cutstock.formats.stock import GivenStock
@@ -35,12 +36,13 @@ def read_stock_table(content: bytes | str, hints: Hints) -> list[GivenStock]:
         raise InputError(f"there are {len(table.rows):,} stock entries; the limit is {MAX_STOCK:,}")
     lengths, unit = table.lengths()
     given = []
-    for row, written in zip(table.rows, lengths, strict=True):
+    for row, written, headings in zip(table.rows, lengths, materials_in_headings(table), strict=True):
         length = Measure(written.to(unit), unit)
         quantity = table.optional(row, "quantity", _parse_supply)
         price, max_pieces = _price(table, row, length), table.optional(row, "max_pieces", parse_count)
+        material = " ".join(headings + table.material_parts(row))
         try:
-            stock = Stock(length.value, quantity, price, max_pieces, " ".join(table.material_parts(row)))
+            stock = Stock(length.value, quantity, price, max_pieces, material)
         except InputError as error:
             raise table.fault(row, error) from None
         given.append(GivenStock(stock, unit))

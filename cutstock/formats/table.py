@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from cutstock.errors import InputError
 from cutstock.formats.columns import choose_columns
+from cutstock.formats.decoding import decode
 from cutstock.formats.delimited import ALIGNED, split_text
 from cutstock.formats.grid import Grid, Row
 from cutstock.formats.headerless import guess_layout
@@ -15,7 +16,6 @@ from cutstock.formats.measures import Measure, parse_length, quote, unit_named
 from cutstock.formats.notation import settle_decimal, settle_unit
 from cutstock.formats.order import Hints
 from cutstock.formats.rows import Skips, figures_of, piece_rows
-from cutstock.formats.source import decode
 from cutstock.formats.vocabulary import classify, unit_in, unit_in_note
 from cutstock.formats.workbook import is_workbook, read_sheet
 
@@ -31,6 +31,7 @@ class Table:
     decimal: str | None
     skips: Skips
     hints: Hints
+    header_number: int  # 0 if there is no header
 
     def fault(self, row: Row, problem: object, column: Column | None = None) -> InputError:
         place = f"row {row.number}" if column is None else f"row {row.number}, column {column}"
@@ -107,7 +108,8 @@ def open_table(content: bytes | str, hints: Hints) -> Table:
         layout = choose_columns(columns, rows, hints)
         _skip_titles(above, header, layout, skips)
     rows = piece_rows(rows, header, layout, skips, hints)
-    table = Table(rows, layout, settle_decimal(rows, layout, grid.separator, hints), skips, hints)
+    decimal = settle_decimal(rows, layout, grid.separator, hints)
+    table = Table(rows, layout, decimal, skips, hints, header.number if header else 0)
     if header:
         _refuse_shifted_rows(table, header, grid)
     return table

@@ -10,114 +10,110 @@ from typing import NamedTuple
 from cutstock.formats.measures import FEET_AND_INCHES, tidy, unit_named
 
 
-def _any_of(words: str) -> re.Pattern[str]:
+def any_of(words: str) -> re.Pattern[str]:
+    """A pattern for any of these words in what `words_of` gives. A `_` joins the words of a phrase."""
     choices = "|".join(word.replace("*", "[a-z]*").replace("_", " ") for word in words.split())
     return re.compile(rf"\b(?:{choices})\b")
 
 
-_LENGTH = _any_of(
+_LENGTH = any_of(
     "*length* len lgth lng lg lenght *lange *langen *laenge longueur* long longitud* largo lunghezz* lungh "
-    "lung *lengte* comprimento* compr comp dlugos* dl dlug zuschnitt zuschnittmass zaagmaat"
+    "lung *lengte* comprimento* compr comp dlugos* dl dlug zuschnitt zuschnittmass zaagmaat c_unit* g_l"
 )
-_WIDTH = _any_of(
-    "*width* *breite* largeur* laize* ancho* anchura larghezz* *breedte* largura* szerokos* szer"
-)
-_SIZE = _any_of("size* mass masse_mm grosse taille medida* tamano misura maat tamanho wymiar* rozmiar")
-_RAW = _any_of(
+_WIDTH = any_of("*width* *breite* largeur* laize* ancho* anchura larghezz* *breedte* largura* szerokos* szer")
+_SIZE = any_of("size* mass masse_mm grosse taille medida* tamano misura formato maat tamanho wymiar* rozmiar")
+_RAW = any_of(
     "raw rough gross cut cutting saw blank roh* zuschnitt* schnitt* sage* brut* debit coupe corte grezz* "
     "lord* taglio ruw* zaag* ciecia surow*"
 )
-_FINISHED = _any_of("finish* final* net nett* neto neta fertig* fini* acabad* terminad* afgewerkt* gotow*")
-_TOTAL = _any_of(
+_FINISHED = any_of("finish* final* net nett* neto neta fertig* fini* acabad* terminad* afgewerkt* gotow*")
+_TOTAL = any_of(
     "total* tot ttl sum summe* gesamt* ges cumul* extended ext totaal* totais somma suma soma razem "
     "calk calkowit* laczn* ogolem complessiv*"
 )
-_STOCK = _any_of("stock* lager* stangen* handels* parent master jumbo voorraad* estoque magazyn* handlow*")
-_ON_HAND = _any_of(
-    "on_hand avail* *bestand verfugbar disponib* disponivel existencia* giacenza dostepn* stan"
-)
-_LEFT_OVER = _any_of("waste scrap offcut* remain* rest* verschnitt* chute* toler* allowance kerf trim lap")
-_QUANTITY = _any_of(
+_STOCK = any_of("stock* lager* stangen* handels* parent master jumbo voorraad* estoque magazyn* handlow*")
+_ON_HAND = any_of("on_hand avail* *bestand verfugbar disponib* disponivel existencia* giacenza dostepn* stan")
+_LEFT_OVER = any_of("waste scrap offcut* remain* rest* verschnitt* chute* toler* allowance kerf trim lap")
+_QUANTITY = any_of(
     "quantit* qty qnty qnt quant quan count counts amount demand* copies *anzahl anz *menge bedarf qte qt "
     "nombre_de nb nbre cantidad* cant ctd qta q_ta aant aantal* hoeveelheid quantidade* qtd qtde "
     "ilosc liczba stuckzahl stueckzahl no_off"
 )
-_PIECES = _any_of(
+_PIECES = any_of(
     "pcs pces pieces stuck stueck stk stck piezas pzas unidades uds pezzi pz stuks pecas szt sztuk*"
 )
-_ROLLS = _any_of("rolls reels coils rollen bobines bobinas rollos bobine rotoli rolos rolki rolek")
-_COUNTED = _any_of("bars parts cuts items units each ordered required reqd req needed teile barres barras")
-_NUMBER = _any_of("no nos nr num number nummer numero numer n")
-_EACH = _any_of("each per je pro par por")
-_MEMBERS = _any_of("mbrs members memb assemblies elements sets")
-_MAX = _any_of("max maxi maxim* maks* massim* hochst* limit* up_to")
-_MIN = _any_of("min mini minim* mindest*")
-_PRICE = _any_of("price* cost* *preis kosten prix cout precio* prezzo *prijs preco custo cena koszt")
-_FIGURE = _any_of(
-    "weight* wt kg lb lbs *gewicht masse poids peso waga masa ciezar area *flache surface superficie volum* "
-    "angle* winkel angulo angolo hoek percent"
+_ROLLS = any_of("rolls reels coils rollen bobines bobinas rollos bobine rotoli rolos rolki rolek")
+_COUNTED = any_of("bars parts cuts items units each ordered required reqd req needed teile barres barras")
+_NUMBER = any_of("no nos nr num number nummer numero numer n")
+_EACH = any_of("each per je pro par por")
+_MEMBERS = any_of("mbrs members memb assemblies elements sets")
+_MAX = any_of("max maxi maxim* maks* massim* hochst* limit* up_to")
+_MIN = any_of("min mini minim* mindest*")
+_PRICE = any_of("price* cost* *preis kosten prix cout precio* prezzo *prijs preco custo cena koszt")
+_FIGURE = any_of(
+    "weight* wt kg lb lbs tons tonnes tonnen tonnage *gewicht masse poids peso waga masa ciezar area *flache "
+    "surface superficie volum* angle* winkel angulo angolo hoek percent"
 )
-_MATERIAL = _any_of(
+_MATERIAL = any_of(
     "material* matl mat werkstoff* materia* matiere grade* *gute *guete qualit* nuance calidad kwaliteit "
     "qualidade gatunek alloy species holzart essence houtsoort *sorte gsm grammage grammatur gramaje "
-    "grammatura gramagem gramatura basis_weight steel stahl acier acero acciaio staal aco stal "
-    "lumber timber wood"
+    "grammatura gramagem gramatura basis_weight flachengewicht steel stahl acier acero acciaio staal aco "
+    "stal lumber timber wood holz hout bois madera legno madeira drewno film substrate"
 )
-_PROFILE = _any_of(
+_PROFILE = any_of(
     "profil* profiel* perfil* *section querschnitt seccion sezione doorsnede secao seccao przekroj diam* dia "
-    "*durchmesser srednica bitola bar_size type_and_size type_size rebar_size bar_type"
+    "*durchmesser srednica bitola bar_size type_and_size type_size rebar_size bar_type ds ha od nps dn "
+    "b_h bxh b_x_h"
 )
-_CROSS_SECTION = _any_of(
+_CROSS_SECTION = any_of(
     "thick* thk gauge caliper height depth *dicke starke hohe epaisseur hauteur espesor grosor spessore "
-    "dikte hoogte espessura grubosc colour color farbe couleur colore kleur cor kolor finish"
+    "dikte hoogte espessura grubosc colour color farbe couleur colore kleur cor kolor ral finish "
+    "acabado finitura acabamento finition micron* altezza altura alto wysokosc"
 )
-_DESCRIPTION = _any_of("descri* desc beschreibung omschrijving beschrijving opis")
-_NAME = _any_of(
+_HEIGHT = any_of("height hohe hauteur hoogte altezza altura alto wysokosc")
+_WALL = any_of("wall wand wandstarke wanddicke wanddikte sch schedule")
+_ARTICLE = any_of("artikelnr artikelnummer artikel_nr art_nr art_no article_no article_number sku stock_code")
+_BULK_UNIT = any_of("kg kgs t to mt ton tons tonne tonnes tonnen lb lbs lm lfm lf")
+_DESCRIPTION = any_of("descri* desc beschreibung omschrijving beschrijving opis")
+_NAME = any_of(
     "label* name names designa* bez bezeichnung benennung nom libelle etiquet* nombre nome etichetta "
     "denomina* naam benaming nazwa etykieta"
 )
-_MARK = _any_of(
+_MARK = any_of(
     "mark* part piece item pos posi* posnr ref refer* tag id code teil bauteil artikel* repere pieza marca "
     "pezzo cod codice codigo merk onderdeel peca pozycja poz element member order customer auftrag* kunde "
     "client* commande pedido ordine klant klient zamowienie lp"
 )
-_TOTAL_ROW = _any_of(
+_TOTAL_ROW = any_of(
     "total totals totale totales totaal totali totais subtotal* subtotaal sub_total* grand_total sous_total "
     "sum summe zwischensumme gesamtsumme gesamt insgesamt ubertrag somme suma somma soma razem "
     "ogolem lacznie ergebnis gesamtergebnis eindtotaal"
 )
-_FOOTER = _any_of(
+_FOOTER = any_of(
     "page seite blatt pagina strona sheet printed created generated exported date datum fecha data note "
-    "notes gedruckt erstellt imprime checked signed"
+    "notes continued fortsetzung gedruckt erstellt imprime checked signed"
 )
-_STOCK_LIST = _any_of("stock stocks offcuts inventory lager lagerbestand voorraad estoque magazzino magazyn")
-_UNIT = _any_of("unit uom length_unit einheit unite unidad unita eenheid unidade jednostka")
-_ENABLED = _any_of("enabled active include")
-_OFF = _any_of("false no n 0 falsch nein faux non falso nee nie")
-_WOUND = _any_of("roll_length reel_length coil_length run_length web_length lauflange rollenlange")
-_SECTION_HEADER = _any_of("type typ tipo shape stock board dimension* abmessung* kopmaat afmeting*")
-_SECTION = re.compile(
-    r"(?:.*: )?[a-z]{0,3} ?\d[\d.,/ -]*(?:[x×*] ?\d[\d.,/ -]*){1,2}(?:mm)?|w|hss|[rsc]hs", re.I
-)
+_STOCK_LIST = any_of("stock stocks offcuts inventory lager lagerbestand voorraad estoque magazzino magazyn")
+_UNIT = any_of("unit uom me mengeneinheit length_unit einheit unite unidad unita eenheid unidade jednostka")
+_ENABLED = any_of("enabled active include")
+_OFF = any_of("false no n 0 falsch nein faux non falso nee nie")
+_WOUND = any_of("roll_length reel_length coil_length run_length web_length lauflange rollenlange")
+_SECTION_HEADER = any_of("type typ tipo shape stock board nominal dimension* abmessung* kopmaat afmeting*")
 _UNIT_NOTE = re.compile(
     r"\b(?:dimensions?|lengths?|sizes|measurements|units?|masse|langen|einheit|cotes|longueurs|medidas|misure"
     r"|maten|wymiary)(?: are| sind)?(?: in| en| em| w)? (\w+)$"
 )
 _RUNS = {
-    "underrun": _any_of("under underrun* unterlieferung minderlieferung"),
-    "overrun": _any_of("over overs overrun* uberlieferung mehrlieferung"),
-    "tolerance": _any_of("tol *toleran* tolleranza"),
+    "underrun": any_of("under underrun* unterlieferung minderlieferung"),
+    "overrun": any_of("over overs overrun* uberlieferung mehrlieferung"),
+    "tolerance": any_of("tol *toleran* tolleranza"),
 }
-_PROFILE_NAME = re.compile(
-    r"(?=.*\d)(?:.*\b(?:tube|pipe|angle|channel|rohr|flat bar|round bar)\b"
-    r"|(?:ipe|ipn|he[abm]|up[ne]|unp|[rsc]hs|hss|pfc) ?\d|(?:u[bc]|[lwc]) ?[\d.]+ ?[x×*] ?\d)",
-    re.IGNORECASE,
-)
 _LETTERS = str.maketrans(
     {"ł": "l", "ß": "ss", "ø": " dia ", "⌀": " dia ", "φ": " dia ", "#": " no ", "°": "o", "%": " percent "}
 )
 _ACCENT = re.compile("[\u0300-\u036f]")
 _WORD = re.compile(r"[^\W_]+")
+_WORD_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=\d)")
 _LONGEST_HEADER = 80
 
 
@@ -131,7 +127,7 @@ class Heading(NamedTuple):
 
 def words_of(text: str) -> str:
     """Lower-case words with no accents or punctuation: `Länge_roh` gives `lange roh`."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=\d)", " ", text[:_LONGEST_HEADER])
+    text = _WORD_BREAK.sub(" ", text[:_LONGEST_HEADER])
     letters = unicodedata.normalize("NFKD", tidy(text).translate(_LETTERS))
     return " ".join(_WORD.findall(_ACCENT.sub("", letters)))
 
@@ -203,7 +199,7 @@ def _count_role(words: str) -> tuple[str, int] | None:
 def _other_role(words: str, unit: str | None) -> tuple[str | None, int]:
     if _PROFILE.search(words):
         return "material", 2
-    if _MATERIAL.search(words) and ("basis" in words or not _FIGURE.search(words)):
+    if _MATERIAL.search(words) and (re.search("basis|flachengewicht", words) or not _FIGURE.search(words)):
         return "material", 1
     if _FIGURE.search(words) or _TOTAL.search(words):
         return "figure", 1
@@ -233,9 +229,26 @@ def names_wound_length(header: str) -> bool:
     return bool(_WOUND.search(words_of(header)))
 
 
-def names_section(header: str, text: str) -> bool:
-    """Whether a cell under a vague header, such as `Type`, is a cross-section, such as `2x4`."""
-    return bool(_SECTION.fullmatch(text[:_LONGEST_HEADER]) and _SECTION_HEADER.search(words_of(header)))
+def may_head_sections(header: str) -> bool:
+    """Whether this is a vague header, such as `Type`, under which `2x4` is a cross-section."""
+    return bool(_SECTION_HEADER.search(words_of(header)))
+
+
+def names_wall(header: str) -> bool:
+    return bool(_WALL.search(words_of(header)))
+
+
+def names_height(header: str) -> bool:
+    return bool(_HEIGHT.search(words_of(header)))
+
+
+def names_article(header: str) -> bool:
+    return bool(_ARTICLE.search(words_of(header)))
+
+
+def ends_in_bulk_unit(text: str) -> bool:
+    """Whether the last word is a unit of weight or of running length, such as `t` or `lm`."""
+    return bool(_BULK_UNIT.fullmatch(words_of(text).rpartition(" ")[2]))
 
 
 def unit_in_note(text: str) -> str | None:
@@ -263,10 +276,6 @@ def names_stock(text: str) -> bool:
     return len(words) <= 3 and all(map(str.isalpha, words)) and bool(_STOCK_LIST.search(" ".join(words)))
 
 
-def names_profile(text: str) -> bool:
-    return bool(_PROFILE_NAME.match(text[:_LONGEST_HEADER]))
-
-
 def is_off(text: str) -> bool:
     return bool(_OFF.fullmatch(text.casefold()))
 
@@ -274,8 +283,9 @@ def is_off(text: str) -> bool:
 def total_word(text: str) -> str | None:
     """`alone` for a cell such as `Subtotal:`, and `among others` for one such as `Total IPE200`."""
     words = words_of(text)
-    return "alone" if _TOTAL_ROW.fullmatch(words) else "among others" if _TOTAL_ROW.search(words) else None
+    return ("alone" if _TOTAL_ROW.fullmatch(words) else "among others") if _TOTAL_ROW.search(words) else None
 
 
-def starts_footer(text: str) -> bool:
-    return bool(text.endswith(":") or text.startswith(("# ", "//")) or _FOOTER.match(words_of(text)))
+def is_footer(text: str) -> bool:
+    """Whether the text starts with a word such as `Page` or `Printed`."""
+    return bool(_FOOTER.match(words_of(text)))

@@ -20,7 +20,13 @@ POLISH = "Nazwa;Długość;Ilość\nSłupek środkowy;1200;4\n"
         for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp850")
     ]
     + [(GERMAN, "mac_roman"), (POLISH, "cp1250"), (POLISH, "iso8859_2"), (POLISH, "cp852")]
-    + [("name;length;qty\nСтойка левая передняя;1200;4\n", "cp1251")],
+    + [
+        (f"name;length;qty\n{name};1200;4\n", encoding)
+        for name, encoding in [
+            *(("Стойка левая передняя", "cp1251"), ("Стойка", "cp1251"), ("Κολόνα", "cp1253")),
+            *(("立柱", "gbk"), ("横梁", "gbk"), ("기둥", "cp949"), ("梁（上）", "cp932")),
+        ]
+    ],
 )
 def test_encodings(text, encoding):
     (piece,) = order(text.encode(encoding)).pieces

@@ -85,6 +85,9 @@ def test_layouts(text):
         ('name,length,qty\n"a,1200,4\nb,950,2\n', ["row 2", "quotation mark"]),
         ("800,1\nlength,qty\n1200,4", ["row 1", "above the header"]),
         ("length (mm),qty\n1200,4\nlength (m),qty\n2,1", ["row 3"]),
+        ("name,length,qty\na,1200,4\nname,qty,length\nb,2,950", ["row 3", "other columns", "all its rows"]),
+        ("Length,Qty,,Length,Qty\n1200,4,,950,2", ["`Length` (1) or `Length` (4)"]),
+        ("1200, 850, 600, 450", ["one length a line"]),
         ("Length A,Length B,Qty\n1,2,3", ["`Length A` or `Length B`", "--length-column"]),
         ("Length,Qty,Total qty\n1200,2,4", ["`Qty` or `Total qty`", "--quantity-column"]),
         ("Total length,Qty\n4800,4", ["is a total", "--length-column"]),
@@ -174,28 +177,3 @@ def test_labels_in_shorthand():
         (18, 3, "shelf 2"),
         (40, 1, "door 2"),
     ]
-
-
-def test_spellings_of_a_material_are_one_material():
-    text = "length,profile,grade\n1,L60×6,S235\n2,l 60x6,s235\n3,L60x6,S355\n4,L60x6,"
-    assert order(text).materials == ("L60×6 S235", "L60x6 S355", "L60x6")
-    assert "`grade` is blank in row 5" in account(text)
-
-
-def test_cross_sections_that_differ_within_a_material_are_pointed_out():
-    assert "differ in column `Width`" in account("Length,Width,Material\n900,40,Oak\n800,60,Oak")
-    assert "differ" not in account("Length,Width,Material\n900,40,Oak\n800,60,Ash")
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "Profile,Length\nIPE200,900\n,800\nHEA100,700\n,600",
-        "Qty,Length\nIPE200\n1,900\n1,800\nHEA100\n1,700\n1,600",
-        "Profile: IPE200\nLength,Qty\n900,1\n800,1\nProfile:,HEA100\nLength,Qty\n700,1\n600,1",
-        "Type,Length\nIPE200,900\nIPE200,800\nHEA100,700\nHEA100,600",
-    ],
-)
-def test_materials_that_are_not_in_a_full_column_of_that_name(text):
-    assert [piece.material for piece in order(text).pieces] == ["IPE200"] * 2 + ["HEA100"] * 2
-    assert order(text, material_column="none").materials == (None,)

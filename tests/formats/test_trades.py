@@ -68,6 +68,19 @@ def test_a_tolerance_that_may_be_another_is_no_range():
         "Pos;Anzahl;Länge\n1;4;L=1200\n2;2;L = 950",
         "Profil;Länge;Anzahl\nU80;1200;4\nU80 Ergebnis;;4\nU60;950;2\nGesamtergebnis;;6",
         "4 off 1200\n2 off 950",
+        "4 Stk. à 1200\n2 Stück à 950",
+        "1. 1200 x 4\n2) 950 x 2",
+        "1200 (4)\n950 (2x)",
+        "1200 x 4, 950 x 2",
+        "Item,Unit QTY,QTY,Item QTY,G_L\n1,1200 mm,4800 mm,4,1200 mm\n2,950 mm,1900 mm,2,950 mm",
+        "N;Bitola;Quant.;C. Unit. (cm);C. Total (cm)\nN1;10;4;1200;4800\nN2;8;2;950;1900",
+        "Repère;HA;Nombre;Longueur\n1;12;4;1200\n2;16;2;950",
+        "Formato (mm);N. bobine\n1200;4\n950;2",
+        "Qty,Length,Units\n4,1200,mm\n2,950,mm",
+        "Length,Qty,Unit\n1200,4,mm\n950,2,mm",
+        "Type,Length,Count\n2x4,1200,4\n2x4: 4,4800,4\n2x6,950,2\n2x6: 2,1900,2\nGrand total: 6,6700,6",
+        "Profile,Length,Qty\nU80,1200,4\nU80 Total,1200,4\nU60,950,2\nU60 Total,950,2",
+        "Mark,Length,Qty\na,1200,4\nb,950,2\nTotal for beams,6.7 m,6",
     ],
 )
 def test_lengths_and_quantities(text):
@@ -75,18 +88,51 @@ def test_lengths_and_quantities(text):
 
 
 @pytest.mark.parametrize(
-    ("header", "cells", "materials"),
+    ("text", "words"),
     [
-        ("Type", ("2x4", "2x6"), ("2x4", "2x6")),
-        ("Stock", ("2x4", "2x6"), ("2x4", "2x6")),
-        ("Family and Type", ("W: W12X26", "W: W8X10"), ("W: W12X26", "W: W8X10")),
-        ("Dimensions", ("40x40x1200", "40x40x950"), (None,)),
-        ("Ends", ("45x90", "90x90"), (None,)),
-        ("Material", ("Oak", "ditto"), ("Oak",)),
+        ("Width (mm),Quantity (t)\n1200,12", ["`Quantity (t)`", "weight"]),
+        ("Width (mm),Order tons\n1200,12", ["`Order tons`", "number of rolls"]),
+        ("Breite;Menge;ME\n1200;5000;kg", ["row 2", "`kg`"]),
+        ("Länge;Menge;Einheit\n1500;6;m", ["row 2", "`m`"]),
+        ("Length (mm),Qty,Unit\n50,6,m", ["row 2", "`m`"]),
+        ("Length,Qty (m)\n1500,6", ["`Qty (m)`"]),
     ],
 )
-def test_materials(header, cells, materials):
-    assert order(f"Length,Qty,{header}\n1200,4,{cells[0]}\n950,2,{cells[1]}").materials == materials
+def test_a_weight_or_a_running_length_is_no_count(text, words):
+    assert_refused(text, words)
+    assert order(text, quantity_column=2).pieces[0].quantity in (6, 12, 5000)
+
+
+def test_a_count_of_sets_may_multiply_the_quantity():
+    text = "Length,Qty,Sets\n720,4,10"
+    assert_refused(text, ["--quantity-column Qty or --quantity-column 'Qty*Sets'"])
+    assert (pieces(text, quantity_column="Qty"), pieces(text, quantity_column="Qty*Sets")) == (
+        "720x4",
+        "720x40",
+    )
+    assert_refused(text, ["two columns at most"], quantity_column="2*3*3")
+
+
+def test_a_width_beside_a_height_is_not_taken_for_a_rolls():
+    text = "Width,Height,Qty\n1200,900,2\n600,1500,4"
+    assert_refused(text, ["`Width` or `Height`", "--length-column"])
+    assert order(text, length_column="Width").materials == (None,)
+
+
+def test_a_mills_grades_are_materials():
+    assert order("Sorte;Flächengewicht;Breite;Rollen\nTL;120;900;2\nTL;140;800;2").materials == (
+        "TL 120",
+        "TL 140",
+    )
+    assert order("Film,Micron,Width,Rolls\nPP,20,900,2\nPP,30,800,2").materials == ("PP 20", "PP 30")
+
+
+def test_metres_and_centimetres():
+    assert pieces("Longueur;Qté\n2m40;3\n1 m 05;2") == "2.4x3 1.05x2"
+
+
+def test_numbered_rows_with_no_header():
+    assert pieces("1,1200,4\n2,850,2\n3,600,7") == "1200x4 850x2 600x7"
 
 
 def test_a_title_may_give_the_unit():

@@ -1,0 +1,48 @@
+"""Which columns hold the material: those whose headers say so, and those whose cells do."""
+
+import re
+from collections.abc import Iterable
+from functools import partial
+
+from cutstock.formats.grid import Row
+from cutstock.formats.layout import Column, Layout, sample_of
+from cutstock.formats.material_names import names_material, names_profile, names_section, names_substance
+from cutstock.formats.vocabulary import may_head_sections, names_height, names_wall
+
+
+def choose_material(layout: Layout, rows: list[Row]) -> None:
+    if "material" in layout.roles:
+        return
+    length = layout.roles["length"][0]
+    pieces = [row for row in rows if row.cell(length.position).lstrip("~≈ ")[:1].isdecimal()]
+    columns = layout.unused("material")
+    columns += [column for column in layout.unused("size") if not column.heading.unit or " " in column.header]
+    if length.heading.role == "width":
+        # A slit roll keeps its parent's thickness and colour.
+        columns += [column for column in layout.unused("cross_section") if not names_height(column.header)]
+    if any(column.heading.rank > 1 for column in columns):
+        # Beside a profile or a diameter, a wall is that of a tube.
+        columns += [column for column in layout.unused(None, "cross_section") if names_wall(column.header)]
+        columns += [c for c in layout.unused(None) if _most(map(names_substance, sample_of(pieces, c)))]
+    else:
+        lengths = sample_of(pieces, length)
+        for column in layout.unused(None, "description", "on_hand", "label"):
+            if _most(map(partial(_gives_material, column), sample_of(pieces, column), lengths)):
+                columns.append(column)
+    layout.roles["material"] = sorted(set(columns))
+
+
+def _most(verdicts: Iterable[bool]) -> bool:
+    return sum(1 if verdict else -1 for verdict in verdicts) > 0
+
+
+def _gives_material(column: Column, cell: str, length: str) -> bool:
+    # A weldment cut list names each member's profile in its description.
+    if names_profile(cell) and column.header and column.heading.role != "label":
+        return True
+    # 40x40x1200 is the size of one piece, not of its stock.
+    if length in re.split(r" ?[xX×*] ?| ", cell):
+        return False
+    return names_material(cell) or (
+        names_section(cell) and (not column.header or may_head_sections(column.header))
+    )
