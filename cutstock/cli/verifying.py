@@ -1,13 +1,15 @@
 """The `verify` command."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+import cutstock
 from cutstock.cli.exits import WRONG_PLAN
 from cutstock.cli.groups import with_option_groups
 from cutstock.cli.options import OUTPUT, JobOptions, Json, OrderFile, flag
 from cutstock.cli.printing import notes_unless, print_result
+from cutstock.model.exact import from_json_fields
 from cutstock.reports.tables import json_text
 from cutstock.reports.text import counted, plain
 
@@ -22,22 +24,22 @@ def verify(
 ) -> None:
     """Check a plan and its lower bound against the order."""
     from cutstock.formats import read_plan
-    from cutstock.verification import verify
 
-    verdict = verify(job.read(file, notes_unless(quiet)), read_plan(plan))
+    order, fields = job.read(file, notes_unless(quiet)), read_plan(plan)
+    verdict = cutstock.verify(order, fields)
     if as_json:
         print_result(json_text(verdict.to_dict()))
     else:
-        title = (
-            "The plan is right."
-            if verdict.ok
-            else f"The plan is wrong: {counted(len(verdict.faults), 'fault')}."
-        )
-        lines = [
-            title,
-            *(f"  - {fault}" for fault in verdict.faults),
-            *(f"  {note}" for note in verdict.notes),
-        ]
-        print_result("".join(f"{plain(line)}\n" for line in lines))
+        details = [*(f"  - {fault}" for fault in verdict.faults), *(f"  {note}" for note in verdict.notes)]
+        print_result("".join(f"{plain(line)}\n" for line in [_title(verdict, fields), *details]))
     if not verdict.ok:
         raise typer.Exit(WRONG_PLAN)
+
+
+def _title(verdict: "cutstock.Verdict", fields: dict[str, Any]) -> str:
+    if not verdict.ok:
+        return f"The plan is wrong: {counted(len(verdict.faults), 'fault')}."
+    if verdict.proved_bound == from_json_fields(fields, "lower_bound"):
+        return "The plan is right."
+    claim = "its claim to be optimal" if fields["status"] == "optimal" else "its lower bound"
+    return f"The plan cuts the order, but {claim} could not be confirmed."

@@ -1,12 +1,12 @@
 """Checking a plan and its bound in exact arithmetic, with no code of the solver's."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from cutstock.errors import InputError
-from cutstock.model.exact import json_fields
+from cutstock.model.exact import json_fields, show
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan, check_format
 from cutstock.verification.certificate import check_bound
@@ -44,8 +44,13 @@ class Verdict:
 
 
 def verify(instance: Instance, plan: Plan | Mapping[str, Any]) -> Verdict:
-    """Check a plan, or a plan's JSON, against its order. Raises `InputError` only if it is no plan at all."""
-    faults = []
+    """Check a plan or its JSON against its order and, if it cuts that, check its bound.
+
+    Raises `InputError` only if it is no plan at all.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance (see cutstock.read), not {type(instance).__name__}")
+    faults: list[str] = []
     if not isinstance(plan, Plan):
         fields = plan
         check_format(fields)
@@ -53,25 +58,28 @@ def verify(instance: Instance, plan: Plan | Mapping[str, Any]) -> Verdict:
             plan = Plan.from_dict(fields)
         except InputError as error:
             return Verdict((str(error),))
-        faults += _summary_faults(instance, fields, plan)
+        faults += [*_job_faults(instance, fields, plan), *_summary_faults(instance, fields, plan)]
     faults += plan_faults(instance, plan)
-    proved, bound_faults, notes = check_bound(instance, plan)
-    faults += bound_faults
+    if faults:
+        return Verdict(tuple(faults))
+    proved, faults, notes = check_bound(instance, plan)
     return Verdict(tuple(faults), tuple(notes), proved, not faults and proved == plan.cost)
 
 
-def _summary_faults(instance: Instance, fields: Mapping[str, Any], plan: Plan) -> list[str]:
-    """Compare the JSON's fields that follow from its patterns, or repeat the order's."""
-    right = {"status": plan.status, "stock_used": plan.stock_used}
-    optional = {
-        "setups": plan.setups,
-        "cost_basis": instance.cost_basis,
-        **json_fields("kerf", instance.kerf),
-        **json_fields("trim", instance.trim),
-    }
-    right |= {key: value for key, value in optional.items() if key in fields}
-    return [
-        f"{key} is {fields.get(key)!r:.40} in the plan, but should be {value!r}"
-        for key, value in right.items()
-        if fields.get(key) != value
-    ]
+def _job_faults(instance: Instance, fields: Mapping[str, Any], plan: Plan) -> Iterator[str]:
+    """Compare what the JSON repeats of the order. Most often, a job option was forgotten."""
+    for key in ("kerf", "trim"):
+        if key in fields and (stated := getattr(plan, key)) != (ordered := getattr(instance, key)):
+            yield f"the plan was made for a {key} of {show(stated)}, but the order's is {show(ordered)}"
+    if plan.unit and instance.unit and plan.unit != instance.unit:
+        yield f"the plan's unit is {plan.unit}, but the order's is {instance.unit}"
+
+
+def _summary_faults(instance: Instance, fields: Mapping[str, Any], plan: Plan) -> Iterator[str]:
+    """Compare the JSON's fields that follow from the others."""
+    optional = {"setups": plan.setups, "cost_basis": instance.cost_basis}
+    for key, value in {"status": plan.status, "stock_used": plan.stock_used, **optional}.items():
+        if key not in fields and key not in optional:
+            yield f"the plan lacks the field {key!r}"
+        elif key in fields and fields[key] != value:
+            yield f"{key} is {fields[key]!r:.40} in the plan, but should be {value!r}"

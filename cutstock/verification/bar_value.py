@@ -1,23 +1,28 @@
 """The most value that one bar can hold: a knapsack DP in integers, written apart from the solver's."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cutstock.verification.effort import Effort, TooMuchWork
+
 _MOST_CELLS = 40_000_000
-_MOST_CELL_UPDATES = 20_000_000_000
-_MOST_STATE_UPDATES = 400_000_000
 _MOST_STATES = 5_000_000
+# Work is counted in updates of a table's cell, of which a second has about a billion.
+_MOST_WORK = 20_000_000_000
+_STATE_WORK = 50
+_QUICK_WORK = 100_000_000
+_LEVELS = [2**bits for bits in range(10, 26, 3)]
 
-
-class TooMuchWork(Exception):
-    """The check would take minutes, or gigabytes."""
+Bundle: TypeAlias = tuple[int, int, int]  # a width, a value, and the pieces that count towards the limit
 
 
 class Item(NamedTuple):
@@ -29,28 +34,50 @@ class Item(NamedTuple):
 
 
 def quick_bounds(items: list[Item], bars: list[tuple[int, int]]) -> list[int]:
-    """No less than `most_value` for each room and limit: all the densest item, or all the richest."""
+    """No less than the most value for each room and limit: all the densest item, or all the richest."""
     density = max((Fraction(item.value, item.width) for item in items), default=Fraction(0))
     richest = max((item.value for item in items), default=0)
     most = _piece_counter(items)
     return [min(int(density * room), min(most(room), limit) * richest) for room, limit in bars]
 
 
-def most_value(items: list[Item], room: int, limit: int) -> int:
-    """The most value in at most `limit` pieces that fit the room."""
-    if max(room, *quick_bounds(items, [(room, limit)])) >= 2**61:
-        raise TooMuchWork
-    counted = limit < _piece_counter(items)(room)
-    bundles = list(_bundles(items, room, limit, counted))
-    layers = limit + 1 if counted else 1
-    cells = layers * (room + 1)
-    updates = cells * len(bundles)
-    if cells > _MOST_CELLS or updates > _MOST_CELL_UPDATES:
-        return _sparse(bundles, room, layers, _MOST_STATE_UPDATES)
-    if updates > _MOST_CELL_UPDATES // 100:
-        with suppress(TooMuchWork):  # a state costs far more than a cell, but there are often far fewer
-            return _sparse(bundles, room, layers, updates // 100)
-    return _dense(bundles, room, layers)
+def value_ranges(items: list[Item], room: int, limit: int, ceiling: int) -> Iterator[tuple[int, int]]:
+    """Ever narrower ranges of the most value in `limit` pieces that fit the room, below a known `ceiling`.
+
+    The last is a single number, unless that is too much work. A proof seldom needs it, since its bound is
+    rounded up to whole bars.
+    """
+    step = math.gcd(*(item.width for item in items if item.value)) or 1
+    items, room = [item._replace(width=item.width // step) for item in items if item.value], room // step
+    floor = 0
+    if max(room, ceiling) < 2**61:
+        for least, most in _estimates(items, room, limit, ceiling):
+            floor, ceiling = max(floor, least), min(ceiling, most)
+            yield floor, ceiling
+
+
+def _estimates(items: list[Item], room: int, limit: int, ceiling: int) -> Iterator[tuple[int, int]]:
+    """The cheap ones first."""
+    fitting = _piece_counter(items)(room)
+    bundles = list(_bundles(items, room, limit))
+    unlimited = _Knapsack([(width, value, 0) for width, value, _ in bundles], room, 1, fitting)
+    knapsack = _Knapsack(bundles, room, limit + 1, limit) if limit < fitting else unlimited
+    if knapsack.work(room) > _QUICK_WORK:
+        for levels in _LEVELS:
+            if knapsack.work(levels) <= _QUICK_WORK:
+                _, ceiling = estimate = knapsack.rounded(ceiling, levels)
+                yield estimate
+        # A limit multiplies the work, and often costs no value: then the bound without it will do.
+        if knapsack is not unlimited and (loose := quick_bounds(items, [(room, fitting)])[0]) < 2**61:
+            with suppress(TooMuchWork):
+                if unlimited.rounded(loose, _LEVELS[1])[0] <= ceiling:
+                    yield 0, unlimited.sparse(_MOST_WORK // 10)
+    try:
+        yield (best := knapsack.exact()), best
+    except TooMuchWork:
+        for levels in _LEVELS:
+            if _QUICK_WORK < knapsack.work(levels) <= _MOST_WORK:
+                yield knapsack.rounded(ceiling, levels)
 
 
 def _piece_counter(items: list[Item]) -> Callable[[int], int]:
@@ -66,45 +93,83 @@ def _piece_counter(items: list[Item]) -> Callable[[int], int]:
     return most
 
 
-def _bundles(items: list[Item], room: int, limit: int, counted: bool) -> Iterator[tuple[int, int, int]]:
-    """Width, value and counted pieces of 1, 2, 4, ... copies of each item, the widest item first."""
+def _bundles(items: list[Item], room: int, limit: int) -> Iterator[Bundle]:
+    """1, 2, 4, ... copies of each item, the widest item first."""
     for item in sorted(items, reverse=True):
         left, size = min(item.copies, room // item.width, limit), 1
         while left:
             size = min(size, left)
-            yield size * item.width, size * item.value, size if counted else 0
+            yield size * item.width, size * item.value, size
             left, size = left - size, 2 * size
 
 
-def _dense(bundles: list[tuple[int, int, int]], room: int, layers: int) -> int:
-    best = np.zeros((layers, room + 1), np.int64)
-    for width, value, pieces in bundles:
-        kept = best[pieces:, width:]
-        np.maximum(kept, best[: layers - pieces, : room + 1 - width] + value, out=kept)
-    return int(best[-1, -1])
+@dataclass(frozen=True)
+class _Knapsack:
+    """Bundles to take or leave, with a layer for each count of pieces. A bar holds at most `pieces`."""
+
+    bundles: list[Bundle]
+    room: int
+    layers: int
+    pieces: int
+
+    def work(self, columns: int) -> float:
+        """The work of a table this wide; infinite if it would not fit in memory."""
+        cells = self.layers * (columns + 1)
+        return cells * len(self.bundles) if cells <= _MOST_CELLS else math.inf
+
+    def exact(self) -> int:
+        """The most value, by the cheaper method."""
+        work = self.work(self.room)
+        if work > _MOST_WORK:
+            return self.sparse(_MOST_WORK)
+        if work > _QUICK_WORK:
+            with suppress(TooMuchWork):  # a state costs far more than a cell, but there are often far fewer
+                return self.sparse(int(work) // 2)
+        return self.dense()
+
+    def rounded(self, ceiling: int, levels: int) -> tuple[int, int]:
+        """A range for the most value, from values rounded up to so many levels, whatever the room."""
+        unit, taken = ceiling // levels + 1, min(self.pieces, len(self.bundles))
+        top = levels + taken  # each bundle that is taken gains less than a unit
+        narrowest = np.full((self.layers, top + 1), self.room + 1, np.int64)
+        narrowest[:, 0] = 0
+        for width, value, pieces in self.bundles:
+            level = -(-value // unit)
+            kept = narrowest[pieces:, level:]
+            np.minimum(kept, narrowest[: self.layers - pieces, : top + 1 - level] + width, out=kept)
+        reached = int(np.flatnonzero(narrowest[-1] <= self.room)[-1])
+        return (reached - taken) * unit, reached * unit
+
+    def dense(self) -> int:
+        """The most value, from a table over every width."""
+        best = np.zeros((self.layers, self.room + 1), np.int64)
+        for width, value, pieces in self.bundles:
+            kept = best[pieces:, width:]
+            np.maximum(kept, best[: self.layers - pieces, : self.room + 1 - width] + value, out=kept)
+        return int(best[-1, -1])
+
+    def sparse(self, work: int) -> int:
+        """The most value, from the (width, value) pairs of each count that no narrower one matches."""
+        fronts: dict[int, NDArray[Any]] = {0: np.zeros((2, 1), np.int64)}
+        best, states, effort = 0, 1, Effort(work // _STATE_WORK)
+        for width, value, pieces in self.bundles:
+            for count in sorted(fronts, reverse=True):
+                front = fronts[count]
+                target = fronts.get(count + pieces, front[:, :0])
+                effort.spend(1000 + front.shape[1] + target.shape[1])
+                fitting = front[:, : np.searchsorted(front[0], self.room - width, side="right")]
+                if count + pieces >= self.layers or not fitting.size:
+                    continue
+                best = max(best, int(fitting[1, -1]) + value)
+                if pieces and count + pieces == self.layers - 1:
+                    continue  # no knife is left, so nothing will be added to these
+                fronts[count + pieces] = _merged(target, fitting + np.array([[width], [value]]))
+                if (states := states + fronts[count + pieces].shape[1] - target.shape[1]) > _MOST_STATES:
+                    raise TooMuchWork
+        return best
 
 
-def _sparse(bundles: list[tuple[int, int, int]], room: int, layers: int, work: int) -> int:
-    """For each number of pieces, keep only the (width, value) pairs that no narrower pair matches."""
-    fronts: dict[int, NDArray[Any]] = {0: np.zeros((2, 1), np.int64)}
-    best, states = 0, 1
-    for width, value, pieces in bundles:
-        for count in sorted(fronts, reverse=True):
-            work -= 1000 + fronts[count].shape[1] + len(fronts.get(count + pieces, [()])[0])
-            if work < 0 or states > _MOST_STATES:
-                raise TooMuchWork
-            fitting = fronts[count][:, : np.searchsorted(fronts[count][0], room - width, side="right")]
-            if count + pieces >= layers or not fitting.size:
-                continue
-            best = max(best, int(fitting[1, -1]) + value)
-            if pieces and count + pieces == layers - 1:
-                continue  # no knife is left, so nothing will be added to these
-            grown = fitting + np.array([[width], [value]])
-            both = np.hstack([fronts.get(count + pieces, grown[:, :0]), grown])
-            states -= both.shape[1] - grown.shape[1]
-            both = both[:, np.argsort(both[0], kind="stable")]
-            fronts[count + pieces] = both[
-                :, np.append(True, both[1, 1:] > np.maximum.accumulate(both[1])[:-1])
-            ]
-            states += fronts[count + pieces].shape[1]
-    return best
+def _merged(one: NDArray[Any], other: NDArray[Any]) -> NDArray[Any]:
+    both = np.hstack([one, other])
+    both = both.take(np.argsort(both[0], kind="stable"), axis=1)
+    return both.compress(np.append(True, both[1, 1:] > np.maximum.accumulate(both[1])[:-1]), axis=1)

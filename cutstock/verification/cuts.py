@@ -14,13 +14,18 @@ from cutstock.model.plan import Pattern, Plan
 Ratio = tuple[int, int]
 
 
+class NoSuchStock(Exception):
+    """The plan uses bars that the order does not have."""
+
+
 def plan_faults(instance: Instance, plan: Plan) -> list[str]:
     """Everything that is wrong with the patterns and the cost."""
-    faults = [
-        *_pattern_faults(instance, plan),
-        *_quantity_faults(instance, plan),
-        *_stock_faults(instance, plan),
-    ]
+    faults = [*_pattern_faults(instance, plan), *_quantity_faults(instance, plan)]
+    try:
+        if (cost := sum(material_costs(instance, plan).values(), Fraction(0))) != plan.cost:
+            faults.append(f"the cost is given as {show(plan.cost)}, but the stock used costs {show(cost)}")
+    except NoSuchStock as fault:
+        faults.append(str(fault))
     if plan.lower_bound > plan.cost:
         faults.append(f"the lower bound {show(plan.lower_bound)} is above the cost {show(plan.cost)}")
     return faults
@@ -65,7 +70,8 @@ def _quantity_faults(instance: Instance, plan: Plan) -> Iterator[str]:
             yield f"{name}{of_material(material)}: {made[key]} cut, but {ordered} ordered"
 
 
-def _stock_faults(instance: Instance, plan: Plan) -> Iterator[str]:
+def material_costs(instance: Instance, plan: Plan) -> dict[str | None, Fraction]:
+    """What the bars of each material cost at the order's prices. Raises `NoSuchStock`."""
     by_kind: dict[tuple[str | None, Ratio], list[Pattern]] = defaultdict(list)
     for pattern in plan.patterns:
         by_kind[pattern.material, pattern.stock_length.as_integer_ratio()].append(pattern)
@@ -76,18 +82,16 @@ def _stock_faults(instance: Instance, plan: Plan) -> Iterator[str]:
                 instance.cost_of(stock), instance.piece_limit(stock) or math.inf, stock.quantity or math.inf
             )
             on_hand[material, stock.length.as_integer_ratio()].append(bars)
-    cost = Fraction(0)
+    costs: dict[str | None, Fraction] = defaultdict(Fraction)
     for (material, length), patterns in by_kind.items():
         name = f"stock {show(Fraction(*length))}{of_material(material)}"
         kinds = sorted(on_hand[material, length], key=lambda bars: bars.cost)
         # The fullest patterns choose first: bars that suit them suit all the others.
         for pattern in sorted(patterns, key=lambda pattern: -pattern.piece_count):
             if fault := _take_bars(pattern, kinds):
-                yield f"{name} {fault}"
-                return
-        cost += sum(bars.cost * bars.taken for bars in kinds)
-    if cost != plan.cost:
-        yield f"the cost is given as {show(plan.cost)}, but the stock used costs {show(cost)}"
+                raise NoSuchStock(f"{name} {fault}")
+        costs[material] += sum(bars.cost * bars.taken for bars in kinds)
+    return costs
 
 
 class _Bars:

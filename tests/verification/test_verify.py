@@ -1,14 +1,28 @@
 import copy
 import random
+from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
 import pytest
 
-from cutstock import InputError, Instance, Piece, Stock, solve, verify
-from cutstock.verification import bar_value
-from cutstock.verification.bar_value import Item, most_value, quick_bounds
-from tests.reference import all_patterns, demand_of, random_order
+from cutstock import (
+    Cut,
+    InfeasibleError,
+    InputError,
+    Instance,
+    Pattern,
+    Piece,
+    Stock,
+    lab,
+    solve,
+    verify,
+    write,
+)
+from cutstock.cli import main
+from cutstock.verification import certificate
+from cutstock.verification.effort import Effort
+from cutstock.verification.material import Material
+from tests.reference import brute_force_cost, demand_of, random_order
 
 ORDER = Instance(
     [Piece(45, 2, "a", "oak"), Piece(20, 3, "b", "oak")], [Stock(100, 1, 5), Stock(70, None, 4)], 3, 1, 2
@@ -67,7 +81,7 @@ def test_a_right_plan_is_proved_optimal():
         ({"cost": 8, "lower_bound": 8}, "the stock used costs 9"),
         ({"stock_used": 3}, "stock_used"),
         ({"setups": 1}, "setups"),
-        ({"kerf": 0}, "kerf"),
+        ({"kerf": 0}, "made for a kerf of 0, but the order's is 1"),
         ({"status": "feasible"}, "status"),
         ({"lower_bound": 8}, "status"),
         ({"lower_bound": 10}, "above the cost"),
@@ -94,16 +108,91 @@ def test_the_piece_limit_is_checked():
     assert "3 pieces, but the limit is 2" in verify(stricter, PLAN).faults[0]
 
 
-def test_what_search_added_to_the_bound_is_not_called_proved(above_the_lp):
+def claiming(plan, bound, certified=True):
+    """A one-material plan that says its search raised the bound to this."""
+    (proof,) = plan.certificates
+    proof = replace(proof, lower_bound=bound, dual_bound=min(proof.dual_bound, bound))
+    return replace(plan, lower_bound=bound, certificates=(proof,) * certified)
+
+
+def one_piece_a_bar(order):
+    length = order.stock[0].length
+    patterns = tuple(Pattern(piece.quantity, length, (Cut(piece.length, 1),)) for piece in order.pieces)
+    return replace(solve(order, time_limit=1), patterns=patterns, cost=Fraction(demand_of(order).total()))
+
+
+def test_what_search_added_to_the_bound_is_proved_by_search(above_the_lp):
+    verdict = verify(above_the_lp, solve(above_the_lp))
+    assert (verdict.ok, verdict.proved_bound, verdict.proved_optimal) == (True, 33, True)
+    assert "from there to 33 was proved by trying every way" in verdict.notes[1]
+
+
+def test_a_search_that_is_too_long_to_repeat_is_not_called_proved(above_the_lp, monkeypatch):
+    monkeypatch.setattr(certificate, "_SEARCH_STEPS", 20)
     verdict = verify(above_the_lp, solve(above_the_lp))
     assert (verdict.ok, verdict.proved_bound, verdict.proved_optimal) == (True, 32, False)
+    assert verdict.notes[0].endswith("a better plan could save at most 1")
     assert "from there to 33 rests on the solver's search" in verdict.notes[1]
 
 
-def test_a_plan_with_no_certificate_has_an_unchecked_bound():
+@pytest.mark.parametrize("certified", [True, False])
+def test_a_wasteful_plan_that_claims_to_be_optimal_is_refuted(certified):
+    order = lab.cutgen(150, 10**9, high=0.8, mean_quantity=10**5, max_pieces=5)
+    plan = one_piece_a_bar(order)
+    (fault,) = verify(order, claiming(plan, plan.cost, certified).to_dict()).faults
+    assert "is false: there is a plan that costs" in fault
+
+
+@pytest.mark.parametrize("stocks", [1, 3])
+def test_search_proves_the_optimum_and_refutes_anything_above(stocks):
+    for seed in range(120):
+        order = random_order(random.Random(seed), lengths=5, most=4, stocks=stocks)
+        best, demand = brute_force_cost(order), demand_of(order)
+        try:
+            duals = dict(solve(order).certificates[0].duals)
+        except InfeasibleError:
+            continue
+        for values in ({}, duals, {length: int(length) % 3 for length in demand}):
+            material = Material(order, None, demand, values)
+            assert material.cheaper_plan(best, Effort(10**7)) is None, seed
+            assert material.cheaper_plan(best + Fraction(1, 8), Effort(10**7)) == best, seed
+            assert material.duals_prove(best + Fraction(1, 8)) is False, seed
+
+
+def test_a_bound_cannot_be_moved_from_one_material_to_another():
+    order = Instance([Piece(60, 3, material="oak"), Piece(60, 2, material="ash")], 100)
+    plan = solve(order).to_dict()
+    plan["certificates"][0] |= {"lower_bound": 4}
+    plan["certificates"][1] |= {"lower_bound": 1, "dual_bound": 1}
+    assert verify(order, plan).faults == ("the lower bound 4 of oak is above its cost 3",)
+    assert verify(order, plan | {"certificates": []}).proved_optimal
+
+
+def test_a_plan_with_no_certificate_is_proved_or_called_unchecked(monkeypatch):
+    assert verify(ORDER, tampered({"certificates": []})).proved_optimal
+    monkeypatch.setattr(certificate, "_SEARCH_STEPS", 1)
     verdict = verify(ORDER, tampered({"certificates": []}))
     assert (verdict.ok, verdict.proved_optimal) == (True, False)
-    assert "unchecked" in verdict.notes[0]
+    assert "unchecked" in verdict.notes[1]
+
+
+def test_the_command_does_not_call_an_unconfirmed_claim_right(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(certificate, "_SEARCH_STEPS", 1)
+    (tmp_path / "order.csv").write_text("length,quantity\n30,3\n")
+    plan = one_piece_a_bar(Instance([(30, 3)], 100))
+    write(claiming(plan, plan.cost), tmp_path / "plan.json")
+    assert main(["verify", f"{tmp_path}/order.csv", f"{tmp_path}/plan.json", "--stock", "100"]) == 0
+    assert "but its claim to be optimal could not be confirmed" in capsys.readouterr().out.splitlines()[0]
+
+
+def test_a_plan_in_another_unit_is_wrong():
+    assert "unit is in" in verify(replace(ORDER, unit="mm"), tampered({"unit": "in"})).faults[0]
+
+
+@pytest.mark.parametrize("key", ["status", "stock_used", "cost", "lower_bound", "patterns"])
+def test_a_missing_field_is_named_and_an_unknown_one_passed_over(key):
+    assert key in verify(ORDER, {name: value for name, value in PLAN.items() if name != key}).faults[0]
+    assert verify(ORDER, PLAN | {f"{key}_note": "mine"}).proved_optimal
 
 
 def test_no_duals_prove_more_than_the_optimum():
@@ -121,12 +210,15 @@ def test_no_duals_prove_more_than_the_optimum():
             }
             for length, count in demand_of(order).items()
         ]
-        (certificate,) = plan["certificates"]
-        certificate["dual_bound"] = certificate["lower_bound"] = plan["lower_bound"] = plan["cost"] + 1
+        (proof,) = plan["certificates"]
+        proof["dual_bound"] = proof["lower_bound"] = plan["lower_bound"] = plan["cost"] + 1
         plan["cost"] = plan["stock_used"] = pieces
-        for dual in certificate["duals"]:
+        plan["status"] = "optimal" if pieces == plan["lower_bound"] else "feasible"
+        del plan["setups"]
+        for dual in proof["duals"]:
             dual["value"] = int(dual["value"] * rng.choice([1, 1, 0.9, 1.1]))
-        assert any("do not prove" in fault for fault in verify(order, plan).faults), seed
+        (fault,) = verify(order, plan).faults
+        assert ("above the cost" if plan["lower_bound"] > pieces else "do not prove") in fault, seed
 
 
 def test_something_that_is_no_plan_is_an_input_error():
@@ -134,25 +226,6 @@ def test_something_that_is_no_plan_is_an_input_error():
         verify(ORDER, {"format": "cutstock-job"})
 
 
-@pytest.mark.parametrize("cells", [0, 10**6], ids=["sparse", "dense"])
-def test_a_bars_value_is_the_best_of_all_patterns(cells, monkeypatch):
-    monkeypatch.setattr(bar_value, "_MOST_CELLS", cells)
-    for seed in range(150):
-        rng = random.Random(seed)
-        drawn = random_order(rng, lengths=7)
-        order = Instance(drawn.pieces, drawn.stock[0].length, drawn.max_pieces)
-        items = [Item(int(length), rng.randint(1, 50), copies) for length, copies in demand_of(order).items()]
-        shape = int(order.stock[0].length), order.max_pieces or 99
-        best = max(np.dot(all_patterns(order, order.stock[0]), [item.value for item in items]))
-        assert most_value(items, *shape) == best <= quick_bounds(items, [shape])[0], seed
-
-
 def test_lengths_with_no_finite_decimal_verify():
     order = Instance([(Fraction(100, 3), 6)], 100)
     assert verify(order, solve(order).to_dict()).proved_bound == 2
-
-
-def test_a_check_with_very_many_piece_counts_gives_up(monkeypatch):
-    monkeypatch.setattr(bar_value, "_MOST_STATE_UPDATES", 10**7)
-    with pytest.raises(bar_value.TooMuchWork):
-        most_value([Item(264237214499, 10**12, 3), Item(1, 1, 10**9)], 572179736354, 10**6)

@@ -1,0 +1,96 @@
+"""An exhaustive search for a plan within a budget, for the part of a bound that the duals do not prove.
+
+It fills one bar at a time around the widest piece left. The bars of a mix have only so much value and room
+to spare, which rules out most patterns. Its first try is first fit decreasing, so it can refute a bound on
+orders that are far too large to prove one.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
+from operator import mul
+from typing import TypeAlias
+
+from cutstock.verification.bar_value import Item
+from cutstock.verification.effort import Effort
+from cutstock.verification.mixes import Bar, covering_mixes
+
+Counts: TypeAlias = tuple[int, ...]
+Pattern: TypeAlias = tuple[tuple[int, int], ...]  # pairs of item and count
+State: TypeAlias = tuple[Counts, Counts]  # the pieces left of each item, and the bars left of each kind
+
+
+def cost_of_some_plan(items: list[Item], bars: list[Bar], budget: int, effort: Effort) -> int | None:
+    """What a plan within the budget costs, or None if there is none. Raises `TooMuchWork`."""
+    items = sorted(items, reverse=True)
+    need, seen = sum(item.value * item.copies for item in items), set[State]()
+    for mix in covering_mixes(bars, need, budget, effort):
+        start = tuple(item.copies for item in items), tuple(bar.quantity for bar in mix)
+        path = [iter([start])]
+        while path:
+            effort.spend(len(items) + len(mix))
+            if (state := next(path[-1], None)) is None:
+                path.pop()
+            elif not any(state[0]):
+                return sum(bar.cost * (bar.quantity - left) for bar, left in zip(mix, state[1], strict=True))
+            elif state not in seen:
+                seen.add(state)
+                path.append(_moves(items, mix, state, effort))
+    return None
+
+
+def _moves(items: list[Item], mix: list[Bar], state: State, effort: Effort) -> Iterator[State]:
+    """The states after cutting a pattern once. To go deep quickly, first after cutting it all it can be."""
+    pieces, bars = state
+    spare_value = _total(bars, (bar.value for bar in mix)) - _total(pieces, (item.value for item in items))
+    spare_room = _total(bars, (bar.room for bar in mix)) - _total(pieces, (item.width for item in items))
+    if min(spare_value, spare_room) < 0 or _total(bars, (bar.limit for bar in mix)) < sum(pieces):
+        return
+    for kind, bar in enumerate(mix):
+        for pattern in _patterns(items, pieces, bar, spare_value, spare_room, effort) if bars[kind] else ():
+            most = min(bars[kind], *(pieces[item] // count for item, count in pattern))
+            for times in dict.fromkeys((most, 1)):
+                left = list(pieces)
+                for item, count in pattern:
+                    left[item] -= times * count
+                yield tuple(left), (*bars[:kind], bars[kind] - times, *bars[kind + 1 :])
+
+
+def _patterns(
+    items: list[Item], pieces: Counts, bar: Bar, spare_value: int, spare_room: int, effort: Effort
+) -> Iterator[Pattern]:
+    """The patterns with the widest piece that lose no more than can be spared, and take no further piece."""
+    live = [index for index, count in enumerate(pieces) if count]
+    densest = [*accumulate((items[index] for index in reversed(live)), _denser)][::-1]
+    effort.spend(len(live))
+    # Each entry: the place in `live`, the most copies of it still to try, the room, the pieces and the
+    # value that are still open, the width of the last item of which copies stay behind, and the pattern.
+    stack: list[tuple[int, int, int, int, int, int, Pattern]]
+    stack = [(0, bar.limit, bar.room, bar.limit, bar.value - spare_value, bar.room + 1, ())]
+    while stack:
+        effort.spend(3)
+        place, most, room, knives, missing, behind, pattern = stack.pop()
+        if place == len(live) or not knives or room < items[live[-1]].width:
+            if pattern and missing <= 0 and room <= spare_room and (room < behind or not knives):
+                yield pattern
+            continue
+        if missing * densest[place].width > room * densest[place].value:
+            continue
+        (width, value, _), copies = items[live[place]], pieces[live[place]]
+        count = min(most, copies, room // width)
+        if count > (place == 0):
+            stack.append((place, count - 1, room, knives, missing, behind, pattern))
+        if count:
+            room, knives, missing = room - count * width, knives - count, missing - count * value
+            pattern = (*pattern, (live[place], count))
+        if pattern:
+            stack.append(
+                (place + 1, knives, room, knives, missing, width if count < copies else behind, pattern)
+            )
+
+
+def _total(counts: Counts, each: Iterable[int]) -> int:
+    return sum(map(mul, counts, each))
+
+
+def _denser(one: Item, other: Item) -> Item:
+    return one if one.value * other.width >= other.value * one.width else other
