@@ -82,6 +82,16 @@ def full_model_cost(instance, integer):
     )
 
 
+def near_proportional_order(rng, lengths=8, most=12):
+    """An order for three stocks whose costs are almost, but not quite, as 3 to 4 to 5."""
+    stock = [
+        Stock(10 * size, rng.choice([None, None, None, 6]), 1000 * size + rng.randint(-3, 3))
+        for size in (3, 4, 5)
+    ]
+    pieces = [(rng.randint(7, 28), rng.randint(1, most)) for _ in range(rng.randint(3, lengths))]
+    return Instance(pieces, stock, rng.choice([None, 3, 4]))
+
+
 def random_order(rng, lengths=4, most=3, stocks=1):
     """An order whose pieces all fit the first stock. With several stocks, any may be limited."""
     bar = rng.randint(20, 60)

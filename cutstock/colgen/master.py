@@ -3,14 +3,14 @@
     minimise    Σ cost(p) · x(p)
     subject to  Σ copies(i, p) · x(p) ≥ demand(i)             for each length i
                 least(s) ≤ Σ x(p) over stock s ≤ supply(s)    where there is a choice or a limit
-                the subset-row cuts that the search has added
+                the tallies and the subset-row cuts that the search has added
 
 A shortage variable for each length, dearer than any bar, keeps the LP feasible while stock is limited
 or patterns are ruled out. No bound rests on its price: bounds follow from the duals alone.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class MasterSolution:
     """An optimum of the master, in LP costs: `amounts` of `patterns`, all above zero.
 
     A pattern on stock s improves it if its `duals`, less the `cut_duals` that it incurs, add up to more
-    than `thresholds[s]`.
+    than `thresholds[s]`, which allows for the `tally_duals`.
     """
 
     value: float
@@ -45,6 +45,7 @@ class MasterSolution:
     duals: Floats
     cut_duals: Floats
     thresholds: Floats
+    tally_duals: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
     def whole(self) -> bool:
@@ -100,6 +101,7 @@ class Master:
 
         names = [f"demand_{item}" for item in range(problem.items)]
         names += [f"{side}_{stock}" for side in ("least", "supply") for stock in range(self._counted)]
+        names += [f"tally_{number}" for number in range(len(problem.tallies))]
         self._floors = self._floors_of(problem)
         nothing = np.zeros(0, np.int64)
         self.model.append_rows(
@@ -121,12 +123,13 @@ class Master:
         self._last = solution = self._solver.solve(self.model, self._run.deadline)
         columns, items, counted = self.columns, self.problem.items, self._counted
         row_duals = np.maximum(solution.duals, 0.0)
-        duals, cut_duals = row_duals[:items], row_duals[items + 2 * counted :]
+        ends = np.cumsum([items, counted, counted, len(self.problem.tallies)])
+        duals, least_duals, supply_duals, tally_duals, cut_duals = np.split(row_duals, ends)
         thresholds = self.problem.lp_costs.copy()
         if counted:
-            thresholds += (
-                row_duals[items + counted : items + 2 * counted] - row_duals[items : items + counted]
-            )
+            thresholds += supply_duals - least_duals
+        if len(tally_duals):
+            thresholds -= tally_duals @ self.problem.tallies
         real = columns.stock != _SHORTAGE
         worth = columns.values(duals) - self._in_cuts @ cut_duals
         self._reduced = np.where(real, thresholds[columns.stock], self._costs) - worth
@@ -139,7 +142,7 @@ class Master:
         short = bool((used & ~real).any())
         used &= real & (columns.sizes > 0)  # a blank pattern only makes up a least number of bars
         return MasterSolution(
-            value, columns[used], solution.values[used], short, duals, cut_duals, thresholds
+            value, columns[used], solution.values[used], short, duals, cut_duals, thresholds, tally_duals
         )
 
     def add(self, patterns: Patterns) -> None:
@@ -194,12 +197,15 @@ class Master:
         floors = [problem.demand]
         if self._counted:
             floors += [problem.least, -np.minimum(problem.supply, problem.least + 2 * problem.pieces)]
-        return np.concatenate([*floors, -cut_limits(problem.demand, self.cuts)]).astype(float)
+        floors += [problem.tally_floors, -cut_limits(problem.demand, self.cuts)]
+        return np.concatenate(floors).astype(float)
 
     def _add_shortage(self) -> None:
         ones = np.ones(self.problem.items, np.int64)
         shortage = Patterns.single(_SHORTAGE * ones, np.arange(len(ones)), ones)
-        self._append("shortage", shortage, np.full(len(ones), self._penalty))
+        if len(self.problem.tallies):  # a blank one makes up what the tallies lack
+            shortage += Patterns.blank(np.array([_SHORTAGE]))
+        self._append("shortage", shortage, np.full(len(shortage), self._penalty))
 
     def _append(self, prefix: str, patterns: Patterns, costs: Floats) -> None:
         in_cuts = (
@@ -219,12 +225,19 @@ class Master:
         items, counted = self.problem.items, self._counted
         real = np.flatnonzero(patterns.stock != _SHORTAGE) if counted else np.zeros(0, np.int64)
         stock_rows, ones = items + patterns.stock[real], np.ones_like(real)
-        in_cut, cut = np.nonzero(in_cuts)
-        owner = np.concatenate([patterns.owner, real, real, in_cut])
-        row = np.concatenate([patterns.item, stock_rows, stock_rows + counted, items + 2 * counted + cut])
-        value = np.concatenate([patterns.count, ones, -ones, -in_cuts[in_cut, cut]])
+        added = np.hstack([self._in_tallies(patterns), -in_cuts])
+        column, place = np.nonzero(added)
+        owner = np.concatenate([patterns.owner, real, real, column])
+        row = np.concatenate([patterns.item, stock_rows, stock_rows + counted, items + 2 * counted + place])
+        value = np.concatenate([patterns.count, ones, -ones, added[column, place]])
         order = np.argsort(owner, kind="stable")
         return Sparse(starts_of(np.bincount(owner, minlength=len(patterns))), row[order], value[order])
+
+    def _in_tallies(self, patterns: Patterns) -> Ints:
+        if not len(self.problem.tallies):
+            return np.zeros((len(patterns), 0), np.int64)
+        shortage, blank = patterns.stock[:, None] == _SHORTAGE, patterns.sizes[:, None] == 0
+        return np.where(shortage, blank, self.problem.tallies.T[patterns.stock])
 
     def _permanent(self) -> Flags:
         permanent: Flags = (self.columns.stock == _SHORTAGE) | (self.columns.sizes == 0)
@@ -256,7 +269,8 @@ class Master:
         columns, free = self.columns, self._ceilings == math.inf
         cut = np.bincount(columns.item, columns.count * amounts[columns.owner], self.problem.items)
         bars = np.bincount(columns.stock - _SHORTAGE, amounts, self._counted + 1)[1 : self._counted + 1]
-        activity = np.concatenate([cut, bars, -bars, -(amounts @ self._in_cuts)])
+        added = [amounts @ self._in_tallies(columns), -(amounts @ self._in_cuts)]
+        activity = np.concatenate([cut, bars, -bars, *added])
         feasible = (activity >= self._floors - _SLOPPY * (1 + np.abs(self._floors))).all()
         dual_value = row_duals @ self._floors + np.minimum(self._reduced[~free], 0) @ self._ceilings[~free]
         slack = _SLOPPY * self._penalty

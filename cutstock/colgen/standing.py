@@ -21,12 +21,13 @@ class Standing:
     """Costs are integers, or infinity: for no plan yet, and as the bound when no plan exists.
 
     Each update is one assignment, so that Ctrl-C cannot leave half of one. `worth` is what one unit
-    of the problem's cost is worth in the plan.
+    of the problem's cost is worth in the plan. `counting` holds the bounds that it starts from.
     """
 
     def __init__(self, problem: Problem, bounds: list[DualBound], material: str | None, worth: float) -> None:
         self.problem, self.material, self.worth = problem, material, worth
         self.search_bound: float = 0
+        self.counting = bounds
         self._incumbent: tuple[float, Packing | None] = math.inf, None
         strongest = max(bounds, key=DualBound.fractional)
         self.proof = Proof(strongest, *strongest.cheapest_mix())

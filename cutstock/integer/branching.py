@@ -1,6 +1,6 @@
 """The three ways to split a node of the exact search.
 
-1. On the number of bars of one stock.
+1. On a number of bars: a tally of several stocks, or else the bars of one.
 2. On the bar that holds a piece of which only one is wanted (an anchor): it has at least t pieces of
    another length, or fewer. This is Ryan and Foster's rule.
 3. On one pattern: it is cut more often than the LP's amount, or less.
@@ -21,6 +21,7 @@ from cutstock.model.problem import Problem
 
 _RECENCY = 1.05  # how much more each closed node counts than the one before
 _CREDIT = 10.0  # what the latest counts for, in bar lengths of a pair's own length
+_WHOLE_TALLY = 1e-3  # its weights magnify the LP's errors
 
 
 class Brancher:
@@ -75,11 +76,27 @@ def _on_rule(node: Node, anchor: int, other: int, count: int) -> list[Node]:
 
 
 def on_stock(node: Node, solution: MasterSolution) -> list[Node]:
-    """The children by the number of bars of one stock, if there is a choice and the LP splits a bar."""
-    problem = node.problem
-    if problem.stocks == 1:
+    """The children by a number of bars, if there is a choice of stock and the LP splits a bar."""
+    if node.problem.stocks == 1:
         return []
-    bars = np.maximum(solution.bars, problem.least)
+    bars = np.maximum(solution.bars, node.problem.least)
+    return _on_tally(node, bars) or _on_one_stock(node, bars)
+
+
+def _on_tally(node: Node, bars: Floats) -> list[Node]:
+    problem, floors = node.problem, node.problem.tally_floors
+    for row in range(0, len(floors), 2):  # the next row is this one negated, and so holds its ceiling
+        total = float(problem.tallies[row] @ bars)
+        below = math.floor(total)
+        if abs(total - round(total)) > _WHOLE_TALLY and floors[row] <= below < -floors[row + 1]:
+            low, high = floors.copy(), floors.copy()
+            low[row + 1], high[row] = -below, below + 1
+            return [replace(node, problem=replace(problem, tally_floors=each)) for each in (low, high)]
+    return []
+
+
+def _on_one_stock(node: Node, bars: Floats) -> list[Node]:
+    problem = node.problem
     off = np.abs(bars - np.round(bars))
     if off.max() <= 100 * ZERO:
         return []

@@ -32,3 +32,8 @@ class Node:
     pool: Patterns | None = None
     pair: tuple[int, int] | None = None
     depth: int = 0
+
+    @property
+    def restricts_only_bars(self) -> bool:
+        """Whether the branches that led here were all on numbers of bars."""
+        return not (len(self.fixed) or len(self.caps) or len(self.at_most) or len(self.at_least))

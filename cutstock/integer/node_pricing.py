@@ -6,6 +6,7 @@ few they are listed as the node's pool, and from then on pricing only looks thro
 
 import math
 from dataclasses import dataclass
+from operator import add, mul, sub
 
 import numpy as np
 
@@ -32,13 +33,22 @@ class _Prices:
     duals: Ints
     cuts: Ints
     cut_duals: Ints
+    tally_duals: list[int]
     scale: float
 
     def worth(self, patterns: Patterns) -> Floats:
         return patterns.values(self.duals) - cut_coefficients(patterns, self.cuts) @ self.cut_duals
 
-    def need(self, demand: Ints) -> int:
-        return exact_dot(self.duals, demand) - exact_dot(self.cut_duals, cut_limits(demand, self.cuts))
+    def need(self, problem: Problem) -> int:
+        demand = problem.demand
+        tallied: int = sum(map(mul, self.tally_duals, problem.tally_floors.tolist()))
+        need = exact_dot(self.duals, demand) - exact_dot(self.cut_duals, cut_limits(demand, self.cuts))
+        return need + tallied
+
+    def credits(self, problem: Problem) -> list[int]:
+        """What a bar of each stock is worth for its place in the tallies alone."""
+        weights = problem.tallies.T.tolist() if self.tally_duals else [[]] * problem.stocks
+        return [sum(map(mul, self.tally_duals, own)) for own in weights]
 
 
 class NodePricer:
@@ -61,14 +71,14 @@ class NodePricer:
         search = self._walked if self._pool is None else self._looked_up
         found, values = search(prices, thresholds)
         reduced_cost = float((thresholds[found.stock] - prices.worth(found)).min(initial=0.0)) / prices.scale
-        need = prices.need(problem.demand)
+        need = prices.need(problem)
         if len(caps := self._caps):
             # A capped pattern may be worth more than its stock's value, but only so many times.
             excess = np.maximum(prices.worth(caps.patterns) - values[caps.patterns.stock], 0)
             need -= exact_dot(excess.astype(np.int64), caps.times)
             found += caps.patterns[(excess > 0) & (self._master.columns.find(caps.patterns) < 0)]
-        bound = DualBound(problem, prices.duals, need, values.tolist())
-        return Offer(found, reduced_cost, "search", None, bound)
+        credited = list(map(add, values.tolist(), prices.credits(problem)))
+        return Offer(found, reduced_cost, "search", None, DualBound(problem, prices.duals, need, credited))
 
     def pool(self, solution: MasterSolution, bound: DualBound, budget: int) -> Patterns | None:
         """The uncapped patterns that a plan within `budget` can have, if they are few.
@@ -76,7 +86,8 @@ class NodePricer:
         `bound` is what pricing made of `solution`.
         """
         prices, spare = self._prices(solution), bound.spare(budget)
-        floors = [max(value - spare, -(2**53)) for value in bound.values]
+        values = map(sub, bound.values, prices.credits(bound.problem))
+        floors = [max(value - spare, -(2**53)) for value in values]
         if (pool := self._pool) is not None:
             return pool[prices.worth(pool) >= np.array(floors)[pool.stock]]
         pool = Patterns.blank()
@@ -93,7 +104,8 @@ class NodePricer:
         duals, scale = whole_duals(self._node.problem, solution.duals)
         # Rounded up, so that no column of the master comes out as better than it is.
         cut_duals = np.ceil(np.minimum(solution.cut_duals * scale, 2.0**50)).astype(np.int64)
-        return _Prices(duals, self._master.cuts[cut_duals > 0], cut_duals[cut_duals > 0], scale)
+        tally_duals = [int(dual * scale) for dual in solution.tally_duals.tolist()]
+        return _Prices(duals, self._master.cuts[cut_duals > 0], cut_duals[cut_duals > 0], tally_duals, scale)
 
     def _looked_up(self, prices: _Prices, thresholds: Ints) -> tuple[Patterns, Ints]:
         """Patterns above their stock's threshold, and the most that a bar of each stock is worth."""

@@ -81,5 +81,5 @@ def _aimed(standing: Standing, repairer: Repairer, solution: MasterSolution) -> 
     problem = standing.problem
     if problem.stocks == 1 or standing.packing is None:
         return problem
-    mix = repairer.mix_near(solution.bars.astype(np.int64), standing.bound)
+    mix = repairer.mixes.near(solution.bars.astype(np.int64), standing.bound)
     return problem if mix is None else replace(problem, supply=mix, least=mix)

@@ -1,9 +1,5 @@
 """Turning a good partial plan into a complete one, with the local search on its last bars."""
 
-import math
-from dataclasses import replace
-from fractions import Fraction
-
 import numpy as np
 
 from cutstock.colgen.master import ZERO, MasterSolution
@@ -11,9 +7,10 @@ from cutstock.colgen.run import Run
 from cutstock.colgen.standing import Standing
 from cutstock.integer.greedy import greedy_plan
 from cutstock.integer.local_search import MOST_PIECES, repack
+from cutstock.integer.mixes import Mixes
 from cutstock.integer.rounding import rounded_down, rounded_up
 from cutstock.model.patterns import Ints, Packing, Patterns
-from cutstock.model.problem import UNLIMITED, Problem, exact_dot
+from cutstock.model.problem import Problem, exact_dot
 
 _LOOSE_PIECES = 1_000
 _DESCENTS = 12
@@ -25,6 +22,7 @@ class Repairer:
     def __init__(self, standing: Standing, run: Run) -> None:
         self._standing, self._run = standing, run
         self._attempts = 0
+        self.mixes = Mixes(standing, run.seed)
 
     def from_scratch(self, work: int) -> Patterns:
         """Aim straight at the bound. Returns the patterns that fitted, which are good first columns.
@@ -50,7 +48,7 @@ class Repairer:
         bars = solution.bars + fixed.bars(stocks)
         mix: Ints | None = bars.round().astype(np.int64)
         if stocks == 1 or not solution.whole_bars:
-            mix = self.mix_near(np.floor(bars + ZERO).astype(np.int64), standing.bound)
+            mix = self.mixes.near(np.floor(bars + ZERO).astype(np.int64), standing.bound)
         # Whole bars are left alone at first: that is quicker, and keeps the patterns few.
         if whole.times.max(initial=0) > 1:
             self._complete(fixed + whole, fractions, mix, work // 2)
@@ -64,29 +62,13 @@ class Repairer:
             if (plan := standing.packing) is None or high - low < 2 * problem.cost_step:
                 return
             aim = int(low + high) // 2
-            mix = self.mix_near(plan.bars(problem.stocks), aim)
+            mix = self.mixes.near(plan.bars(problem.stocks), aim)
             if mix is None or self._complete(Packing.empty(), self._fullest_first(plan), mix, work):
                 high = min(aim, standing.cost)
             elif (price := exact_dot(mix, problem.costs)) >= standing.cost:
                 high = aim  # no mix of bars costs between the aim and the plan
             else:
                 low = max(price, aim)
-
-    def mix_near(self, near: Ints, cost: float) -> Ints | None:
-        """Bars that the best duals allow, of this cost or a little more, and as like `near` as may be."""
-        bound, problem = self._standing.proof.duals, self._standing.problem
-        if 0 < (least := bound.fractional()) < cost - problem.cost_step:
-            bound = replace(bound, need=int(bound.need * Fraction((cost - problem.cost_step / 2) / least)))
-        best: tuple[float, Ints | None] = math.inf, None
-        for freedom in (UNLIMITED,) if problem.stocks == 1 else (0, 1, 3, UNLIMITED):
-            _, mix = replace(
-                bound, problem=replace(problem, least=np.maximum(near - freedom, 0))
-            ).cheapest_mix()
-            if mix is not None and (price := exact_dot(mix, problem.costs)) < best[0]:
-                best = price, mix
-            if best[0] <= cost:
-                break
-        return best[1]
 
     def _complete(self, fixed: Packing, start: Packing, mix: Ints | None, work: int) -> bool:
         """Look for a better plan that is cut from `mix`, keeps `fixed` and is like `start`."""

@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from cutstock.colgen.loop import generate_columns
-from cutstock.colgen.master import Master, MasterSolution
+from cutstock.colgen.master import Master, MasterSolution, cut_limits
 from cutstock.colgen.run import Run
 from cutstock.colgen.standing import Standing
 from cutstock.integer.branching import Brancher, on_stock
@@ -21,6 +21,7 @@ from cutstock.integer.cuts import violated_cuts
 from cutstock.integer.node import Node
 from cutstock.integer.node_pricing import NodePricer
 from cutstock.integer.repair import Repairer
+from cutstock.integer.tallies import with_tallies
 
 _ROOT_CUT_ROUNDS = 10
 _CUTS_A_ROUND = 20
@@ -30,6 +31,7 @@ _POOL_EVERY = 4  # levels of the tree
 _REPAIR_EVERY = 4  # nodes
 _REPAIR_WORK = 200_000
 _NEW_MIX_WORK = 2_000_000
+_DESCEND_EVERY, _DESCENT_WORK = 16, 1_000_000
 
 
 class Search:
@@ -38,11 +40,14 @@ class Search:
     def __init__(self, master: Master, repairer: Repairer, standing: Standing, run: Run) -> None:
         self._master, self._repairer, self._standing, self._run = master, repairer, standing, run
         self._mixes_seen: set[bytes] = set()
+        self._whole = with_tallies(standing)
+        if len(self._whole.tallies):
+            self._master = Master(self._whole, run, master.patterns)
 
     def steps(self) -> Iterator[None]:
         """Search to the end, yielding after each node."""
         standing, brancher, serial = self._standing, Brancher(), count()
-        frontier = [(standing.bound, 0, Node(standing.problem, standing.bound))]
+        frontier = [(standing.bound, 0, Node(self._whole, standing.bound))]
         undecided = math.inf  # the lowest bound of a node that rounding errors kept from being closed
         for visited in count():
             if not frontier or frontier[0][0] >= standing.cost:
@@ -63,6 +68,8 @@ class Search:
 
     def _round(self, node: Node, solution: MasterSolution, visited: int) -> None:
         """Try for a plan now and then, and harder when the LP first settles on a mix of whole bars."""
+        if self._whole.stocks > 1 and (visited + 1) % _DESCEND_EVERY == 0:
+            self._repairer.descend(_DESCENT_WORK)
         mix = solution.bars.round().tobytes()
         if solution.whole_bars and not len(node.fixed) and mix not in self._mixes_seen:
             self._mixes_seen.add(mix)
@@ -101,6 +108,8 @@ class Search:
             if (duals := step.offer.bound) is not None:
                 bound = duals.cheapest_mix()[0] if step.converged else duals.rounded()
                 node = replace(node, bound=max(node.bound, spent + bound))
+                if step.converged and node.restricts_only_bars:
+                    self._teach_mixes(step.solution)
             if node.bound >= standing.cost:
                 return node, None
             if len(node.caps):
@@ -108,6 +117,12 @@ class Search:
         if pooling and duals is not None:
             node = replace(node, pool=pricer.pool(step.solution, duals, int(standing.cost) - 1 - spent))
         return node, step.solution
+
+    def _teach_mixes(self, solution: MasterSolution) -> None:
+        """Duals that no pattern improves on hold for every mix of bars, not only for the node's."""
+        demand = self._whole.demand
+        need = solution.duals @ demand - solution.cut_duals @ cut_limits(demand, self._master.cuts)
+        self._repairer.mixes.learn(solution.thresholds, float(need))
 
     def _renew_master(self, node: Node, solution: MasterSolution) -> None:
         """PuLP cannot forget rows or variables, so once many are idle the master starts anew."""
@@ -118,4 +133,4 @@ class Search:
         if len(master.cuts) >= _MOST_CUTS or master.model.created > _MOST_VARIABLES or useless.mean() > 0.4:
             strongest = np.argsort(-solution.cut_duals, kind="stable")[: _MOST_CUTS // 2]
             binding = master.cuts[strongest[solution.cut_duals[strongest] > 0]]
-            self._master = Master(self._standing.problem, self._run, patterns[~useless], binding)
+            self._master = Master(self._whole, self._run, patterns[~useless], binding)

@@ -1,7 +1,7 @@
 """One material's order in integers: all that the solver knows of it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import mul
 
@@ -24,6 +24,8 @@ class Problem:
 
     A bar of stock s holds `capacities[s]` in at most `limits[s]` pieces and costs `costs[s]`. From
     `least[s]` to `supply[s]` such bars are used. Kerf and trim are folded into widths and capacities.
+
+    In the search, the bars weighted by row t of `tallies` must also add up to `tally_floors[t]` or more.
     """
 
     widths: Ints
@@ -33,6 +35,8 @@ class Problem:
     costs: Ints
     supply: Ints
     least: Ints
+    tallies: Ints = field(default_factory=lambda: np.zeros((0, 0), np.int64))
+    tally_floors: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
     @property
     def items(self) -> int:
@@ -99,4 +103,5 @@ class Problem:
             demand=np.maximum(self.demand - packing.pieces(self.items), 0),
             supply=self.supply - bars,
             least=np.maximum(self.least - bars, 0),
+            tally_floors=self.tally_floors - self.tallies @ bars if len(self.tallies) else self.tally_floors,
         )

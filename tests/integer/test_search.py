@@ -6,9 +6,9 @@ import random
 import pytest
 
 from cutstock import InfeasibleError, Instance, Stock, preparation, solve
-from cutstock.integer import node_pricing, optimise, search
+from cutstock.integer import branching, node_pricing, optimise, search
 from cutstock.integer.repair import Repairer
-from tests.reference import full_model_cost, random_order
+from tests.reference import full_model_cost, near_proportional_order, random_order
 
 
 @pytest.fixture(params=["everything", "no pool", "no pool or cuts"], autouse=True)
@@ -45,6 +45,22 @@ def test_it_finds_and_proves_the_optimum(most):
             assert plan.lower_bound == plan.cost == pytest.approx(optimum), seed
             nodes += plan.statistics.nodes
     assert nodes > 40
+
+
+def test_branching_on_tallies_loses_no_plan(monkeypatch):
+    on_tally, splits = branching._on_tally, []
+
+    def recorded(*arguments):
+        splits.append(on_tally(*arguments))
+        return splits[-1]
+
+    monkeypatch.setattr(branching, "_on_tally", recorded)
+    for seed in range(20):
+        instance = near_proportional_order(random.Random(seed))
+        if (optimum := full_model_cost(instance, integer=True)) < math.inf:
+            plan = solve(instance)
+            assert plan.lower_bound == plan.cost == round(optimum), seed
+    assert sum(map(bool, splits)) > 5
 
 
 def test_it_proves_an_optimum_above_the_lp():

@@ -1,0 +1,82 @@
+"""Choosing how many bars of each stock a heuristic should try to fill.
+
+Any duals say what the bars must be worth together. One such test passes many mixes that cannot hold the
+order, so a mix must pass all that are known. This only guides, so floats will do.
+"""
+
+import math
+import random
+from collections import deque
+from itertools import product
+
+import numpy as np
+
+from cutstock.colgen.bounds import DualBound
+from cutstock.colgen.standing import Standing
+from cutstock.model.patterns import Floats, Ints
+
+_MOST_MIXES = 6_000
+_MOST_VARIED = 40  # stocks
+_WIDEST_SPAN = 60  # numbers of bars of one stock
+_MOST_LEARNT = 24
+
+
+class Mixes:
+    """Mixes of bars for one material."""
+
+    def __init__(self, standing: Standing, seed: int) -> None:
+        self._standing, self._random = standing, random.Random(seed)
+        self._learnt: deque[Floats] = deque(maxlen=_MOST_LEARNT)
+
+    def learn(self, values: Floats, need: float) -> None:
+        """Note that every plan's bars, at these values for the stocks, are worth `need` or more."""
+        if need > 0:
+            self._learnt.append(values / need)
+
+    def near(self, bars: Ints, cost: float) -> Ints | None:
+        """Of the mixes like `bars`, the roomiest for this cost or less, or else the cheapest."""
+        standing, problem = self._standing, self._standing.problem
+        if problem.stocks == 1:
+            affordable = cost // problem.cost_unit if problem.costs[0] else problem.pieces
+            return np.array([min(affordable, problem.supply[0])], np.int64)
+        # Row 0 gives a mix's cost, and each other row the share of one test's need that it covers.
+        tests = [*map(_shares, (*standing.counting, standing.proof.duals)), *self._learnt]
+        scales = np.array([problem.costs, *tests], float)
+        varied, changes = self._changes(bars)
+        figures = (scales @ bars)[:, None] + scales[:, varied] @ changes.T
+        if (by_duals := standing.proof.mix) is not None:
+            figures = np.column_stack([figures, scales @ by_duals])
+        room = figures[1:].min(axis=0)
+        price = np.where(room < 1 - 1e-9, math.inf, figures[0])
+        if price.min() == math.inf:
+            return None
+        best = int(np.argmax(np.where(price <= max(cost, price.min()), room, 0)))
+        if best == len(changes):
+            return by_duals
+        mix = bars.copy()
+        mix[varied] += changes[best]
+        return mix
+
+    def _changes(self, bars: Ints) -> tuple[list[int], Ints]:
+        """Some stocks, and rows of changes to their bars, the smallest first: a box grown by turns."""
+        problem = self._standing.problem
+        stocks = self._random.sample(range(problem.stocks), min(problem.stocks, _MOST_VARIED))
+        fewer, spans = dict.fromkeys(stocks, 0), dict.fromkeys(stocks, 1)
+        size, before = 1, 0
+        while size > before:
+            before = size
+            for falling, stock in product((False, True), stocks):
+                span, lowest = spans[stock], bars[stock] - fewer[stock]
+                possible = lowest > 0 if falling else lowest + span <= problem.supply[stock]
+                if possible and span < _WIDEST_SPAN and size // span * (span + 1) <= _MOST_MIXES:
+                    fewer[stock] += falling
+                    spans[stock], size = span + 1, size // span * (span + 1)
+        varied = [stock for stock in stocks if spans[stock] > 1]
+        box = np.indices([spans[stock] for stock in varied]).reshape(len(varied), size).T
+        changes = box - np.array([fewer[stock] for stock in varied], np.int64)
+        return varied, changes[np.argsort(np.abs(changes).sum(axis=1), kind="stable")]
+
+
+def _shares(bound: DualBound) -> Floats:
+    shares: Floats = np.array(bound.values, float) / float(max(bound.need, 1))
+    return shares
