@@ -19,6 +19,7 @@ _MOST_MIXES = 6_000
 _MOST_VARIED = 40  # stocks
 _WIDEST_SPAN = 60  # numbers of bars of one stock
 _MOST_LEARNT = 24
+_ROOMY_ENOUGH = 0.5  # of the most room to spare; a mix far from a known one is harder to fill
 
 
 class Mixes:
@@ -34,7 +35,7 @@ class Mixes:
             self._learnt.append(values / need)
 
     def near(self, bars: Ints, cost: float) -> Ints | None:
-        """Of the mixes like `bars`, the roomiest for this cost or less, or else the cheapest."""
+        """The mix most like `bars` that is roomy for this cost or less, or else for the least cost."""
         standing, problem = self._standing, self._standing.problem
         if problem.stocks == 1:
             affordable = cost // problem.cost_unit if problem.costs[0] else problem.pieces
@@ -50,7 +51,8 @@ class Mixes:
         price = np.where(room < 1 - 1e-9, math.inf, figures[0])
         if price.min() == math.inf:
             return None
-        best = int(np.argmax(np.where(price <= max(cost, price.min()), room, 0)))
+        spare = np.where(price <= max(cost, price.min()), np.maximum(room - 1, 0), -1)
+        best = int(np.argmax(spare >= _ROOMY_ENOUGH * spare.max()))
         if best == len(changes):
             return by_duals
         mix = bars.copy()

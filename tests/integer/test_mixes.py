@@ -39,6 +39,11 @@ def test_a_mix_passes_every_test_that_was_learnt():
     assert mixes.near(bars, 0) is None
 
 
+def test_a_little_more_room_is_not_worth_a_far_mix():
+    standing = standing_of(Instance([(90, 100), (7, 100)], [1000, 2000], kerf=1))
+    assert Mixes(standing, 0).near(np.array([2, 5]), 12 * standing.problem.costs[0]).tolist() == [2, 5]
+
+
 def test_thousands_of_offcuts_need_no_table_of_mixes_by_stocks():
     standing = standing_of(Instance(timber(0), [Stock(3000 + extra, 1) for extra in range(3000)]))
     tracemalloc.start()
