@@ -11,8 +11,8 @@ from kkp_pricing.items import Items, Outcome
 from kkp_pricing.jit import kernel
 from kkp_pricing.knapsack import Floats, Ints
 from kkp_pricing.profit_table import ProfitTable, trace
+from kkp_pricing.table import USES_PER_ITEM
 
-_USES_PER_ITEM = 3  # selections that share their items help a master LP little more than one of them does
 _TRIES_PER_ALTERNATIVE = 8
 MAX_COUNTS = 2**24  # entries of all the alternatives together
 _MAX_LOOKS = 2**24  # items looked at in search of exchanges
@@ -123,7 +123,7 @@ def _harvest(
                 counts[order[item]] = 0
                 continue
             uses[item] += 1
-            if item == leader or uses[item] == _USES_PER_ITEM:  # without its leader, no selection repeats
+            if item == leader or uses[item] == USES_PER_ITEM:  # without its leader, no selection repeats
                 stock[item] = 0
         if value > threshold:
             values[size] = value

@@ -18,7 +18,7 @@ from kkp_pricing.jit import kernel
 from kkp_pricing.knapsack import Floats, Ints
 
 # Alternatives that all share the same few items help a master LP little more than one of them does.
-_USES_PER_ITEM = 3
+USES_PER_ITEM = 3
 _NODES_PER_ALTERNATIVE = 3_000
 _FEW_ITEMS = 3
 _NARROWEST_LAYERED = 256
@@ -112,7 +112,7 @@ class Table:
         found = np.zeros((min(most, len(leaders)), size), np.int64)
         rows = _harvest(
             self.best, self.shift, self.slope, self.profits, self.weights, self.copies.copy(), self.capacity,
-            self.max_items, leaders, float(threshold), _NODES_PER_ALTERNATIVE, np.full(size, _USES_PER_ITEM),
+            self.max_items, leaders, float(threshold), _NODES_PER_ALTERNATIVE, np.full(size, USES_PER_ITEM),
             found, np.empty((4, size + 1), np.int64), np.empty(size + 1),
         )  # fmt: skip
         return found[:rows]

@@ -11,11 +11,10 @@ from numpy.typing import NDArray
 from cutstock.colgen.run import Run
 from cutstock.model.patterns import Floats, Ints, Patterns
 from kkp_pricing.jit import kernel
-from kkp_pricing.table import Table
+from kkp_pricing.table import USES_PER_ITEM, Table
 
 _NODES_AT_A_TIME = 3_000_000
 _NODES_PER_PATTERN = 3_000
-_USES_PER_ITEM = 3
 _DEPTH, _ROWS, _SPENT, _IMPROVED = range(4)
 
 
@@ -57,7 +56,7 @@ class Walk:
             table.best, table.shift, table.profits, table.weights, self.sizes, table.copies.copy(),
             loads.start, loads.item, loads.count, charges.divisors, charges.prices,
             np.zeros_like(charges.divisors), np.ascontiguousarray(self.capped), float(threshold),
-            np.full(size, _USES_PER_ITEM), found, stack, reached, state, listing,
+            np.full(size, USES_PER_ITEM), found, stack, reached, state, listing,
         )  # fmt: skip
         while not (ended := _walk(*arguments)) and not listing:
             run.check_clock()
