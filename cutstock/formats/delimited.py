@@ -83,11 +83,16 @@ def looks_like_formula(text: str) -> bool:
     return text.lstrip("' ").startswith(tuple("=+-@\t\r\n"))
 
 
+def unguarded(cell: str) -> str:
+    """The cell without the apostrophe that kept it from being a formula."""
+    return cell[1:] if cell.startswith("'") and looks_like_formula(cell) else cell
+
+
 def _clean(cell: str) -> str:
     """Remove padding, and the guards that keep a spreadsheet from taking text for a formula or a number."""
     cell = cell.strip()
-    if cell[:1] == "'" and looks_like_formula(cell):
-        return cell[1:].strip()
+    if (text := unguarded(cell)) != cell:
+        return text.strip()
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 
 

@@ -20,6 +20,7 @@ _MODULES = {
     "results": ["Result", "read_results", "write_csv"],
     "runs": ["compare"],
     "tables": ["replay_table", "results_table", "summary_table"],
+    "traces": ["read_trace", "write_trace"],
 }
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from cutstock.lab.results import Result, read_results, write_csv
     from cutstock.lab.runs import compare
     from cutstock.lab.tables import replay_table, results_table, summary_table
+    from cutstock.lab.traces import read_trace, write_trace
 else:
 
     def __getattr__(name: str) -> object:
@@ -51,6 +53,6 @@ else:
 __all__ = [
     "LongestPathOracle", "MipOracle", "Recorder", "Replay", "Result", "bench", "compare", "cutgen",
     "decompose_flow", "draw_graph", "pattern_graph", "plot_comparison", "plot_convergence", "plot_profile",
-    "read_folder", "read_knapsacks", "read_results", "replay", "replay_table", "results_table",
-    "summary_table", "triplets", "uniform", "write_csv", "write_graphml", "write_knapsacks",
+    "read_folder", "read_knapsacks", "read_results", "read_trace", "replay", "replay_table", "results_table",
+    "summary_table", "triplets", "uniform", "write_csv", "write_graphml", "write_knapsacks", "write_trace",
 ]  # fmt: skip

@@ -2,6 +2,7 @@
 
 import pytest
 
+import cutstock
 from tests.formats.orders import order
 
 WOODWORK = """\
@@ -75,3 +76,8 @@ def test_export(text, unit, rows):
     instance = order(text)
     assert [(float(p.length), p.quantity, p.label, p.material) for p in instance.pieces] == rows
     assert instance.unit == unit
+
+
+def test_a_guarded_label_loses_only_its_guard(tmp_path):
+    (tmp_path / "order.csv").write_text('length,quantity,label\n5,1,"\'=""007"""\n')
+    assert cutstock.read(tmp_path / "order.csv", stock=10).pieces[0].label == '="007"'
