@@ -14,12 +14,12 @@ def header(kind: str) -> dict[str, object]:
     return {"format": kind, "version": _VERSION}
 
 
-def check_header(fields: object, kind: str) -> None:
+def check_header(fields: object, kind: str, version: int = _VERSION) -> None:
     """Raise unless these are the first fields of a file of this kind that can be read."""
     if not isinstance(fields, dict) or fields.get("format") != kind:
         raise InputError(f'"format" must be "{kind}"')
-    if fields.get("version") != _VERSION:
-        raise InputError(f"it has version {fields.get('version')!r:.20}; this cutstock reads {_VERSION}")
+    if fields.get("version") != version:
+        raise InputError(f"it has version {fields.get('version')!r:.20}; this cutstock reads {version}")
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from cutstock.formats.delimited import unguarded
 from cutstock.lab.stored import check_header, reading
 from cutstock.model.trace import Iteration
 from cutstock.reports.files import PathLike
-from cutstock.reports.trace import TRACE_FORMAT, write_trace
+from cutstock.reports.trace import TRACE_FORMAT, TRACE_VERSION, write_trace
 
 __all__ = ["read_trace", "write_trace"]
 
@@ -41,7 +41,7 @@ def _csv_records(text: str) -> list[dict[str, str | None]]:
 
 def _json_records(text: str) -> list[dict[str, Any]]:
     document = json.loads(text)
-    check_header(document, TRACE_FORMAT)
+    check_header(document, TRACE_FORMAT, TRACE_VERSION)
     if not isinstance(records := document["iterations"], list):
         raise InputError('"iterations" must be a list')
     return records
