@@ -90,6 +90,8 @@ def _scale(instance: Instance, material: str | None, pieces: list[Piece]) -> Par
         costs=np.array(costs, np.int64),
         supply=np.array([supply for _, _, supply in kinds], np.int64),
         least=np.zeros(len(kinds), np.int64),
+        tallies=np.zeros((0, len(kinds)), np.int64),
+        tally_floors=np.zeros(0, np.int64),
     )
     rows = tuple(tuple(by_width[width]) for width in widths)
     return Part(material, problem, rows, tuple(entry for entry, _, _ in kinds), step, cost_step)

@@ -128,8 +128,7 @@ class Master:
         thresholds = self.problem.lp_costs.copy()
         if counted:
             thresholds += supply_duals - least_duals
-        if len(tally_duals):
-            thresholds -= tally_duals @ self.problem.tallies
+        thresholds -= tally_duals @ self.problem.tallies
         real = columns.stock != _SHORTAGE
         worth = columns.values(duals) - self._in_cuts @ cut_duals
         self._reduced = np.where(real, thresholds[columns.stock], self._costs) - worth
@@ -234,8 +233,6 @@ class Master:
         return Sparse(starts_of(np.bincount(owner, minlength=len(patterns))), row[order], value[order])
 
     def _in_tallies(self, patterns: Patterns) -> Ints:
-        if not len(self.problem.tallies):
-            return np.zeros((len(patterns), 0), np.int64)
         shortage, blank = patterns.stock[:, None] == _SHORTAGE, patterns.sizes[:, None] == 0
         return np.where(shortage, blank, self.problem.tallies.T[patterns.stock])
 

@@ -47,8 +47,7 @@ class _Prices:
 
     def credits(self, problem: Problem) -> list[int]:
         """What a bar of each stock is worth for its place in the tallies alone."""
-        weights = problem.tallies.T.tolist() if self.tally_duals else [[]] * problem.stocks
-        return [sum(map(mul, self.tally_duals, own)) for own in weights]
+        return [sum(map(mul, self.tally_duals, own)) for own in problem.tallies.T.tolist()]
 
 
 class NodePricer:

@@ -1,7 +1,7 @@
 """One material's order in integers: all that the solver knows of it."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import mul
 
@@ -35,8 +35,8 @@ class Problem:
     costs: Ints
     supply: Ints
     least: Ints
-    tallies: Ints = field(default_factory=lambda: np.zeros((0, 0), np.int64))
-    tally_floors: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    tallies: Ints
+    tally_floors: Ints
 
     @property
     def items(self) -> int:
@@ -103,5 +103,5 @@ class Problem:
             demand=np.maximum(self.demand - packing.pieces(self.items), 0),
             supply=self.supply - bars,
             least=np.maximum(self.least - bars, 0),
-            tally_floors=self.tally_floors - self.tallies @ bars if len(self.tallies) else self.tally_floors,
+            tally_floors=self.tally_floors - self.tallies @ bars,
         )
