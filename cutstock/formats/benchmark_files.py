@@ -5,9 +5,9 @@ from collections import Counter
 from itertools import islice
 
 from cutstock.errors import InputError
-from cutstock.formats.measures import quote
 from cutstock.formats.order import Order
 from cutstock.formats.source import Report
+from cutstock.formats.words.measures import quote
 from cutstock.model.instance import Instance, Piece, Stock
 from cutstock.model.limits import MAX_ROWS
 

@@ -11,10 +11,10 @@ from fractions import Fraction
 from typing import Any, NoReturn, TypeVar
 
 from cutstock.errors import InputError
-from cutstock.formats.decoding import decode
-from cutstock.formats.measures import MILLIMETRES, quote
+from cutstock.formats.cells.decoding import decode
 from cutstock.formats.order import Order
 from cutstock.formats.source import Report, Source, load, name_of, naming
+from cutstock.formats.words.measures import MILLIMETRES, quote
 from cutstock.model.exact import from_json_fields, json_fields
 from cutstock.model.instance import Instance, Piece, Stock
 from cutstock.model.limits import MAX_ROWS, MAX_STOCK

@@ -8,11 +8,10 @@ from pathlib import PurePath
 
 from cutstock.errors import InputError
 from cutstock.formats import benchmark_files
-from cutstock.formats.decoding import decode
+from cutstock.formats.cells.decoding import decode
+from cutstock.formats.cells.workbook import is_workbook
 from cutstock.formats.job import read_job
-from cutstock.formats.measures import MILLIMETRES, Measure, parse_length, quote, unit_named
 from cutstock.formats.order import Hints, Order
-from cutstock.formats.order_table import read_order_table
 from cutstock.formats.source import Report, Source, load, name_of, naming
 from cutstock.formats.stock import (
     GivenStock,
@@ -23,8 +22,9 @@ from cutstock.formats.stock import (
     parse_stock,
     unit_of_settings,
 )
-from cutstock.formats.stock_table import read_stock_table
-from cutstock.formats.workbook import is_workbook
+from cutstock.formats.tables.order_table import read_order_table
+from cutstock.formats.tables.stock_table import read_stock_table
+from cutstock.formats.words.measures import MILLIMETRES, Measure, parse_length, quote, unit_named
 from cutstock.model.exact import Number, to_count, to_length
 from cutstock.model.instance import Instance
 

@@ -8,7 +8,9 @@ from itertools import permutations
 from typing import NamedTuple, TypeAlias
 
 from cutstock.errors import InputError
-from cutstock.formats.measures import (
+from cutstock.formats.order import Order
+from cutstock.formats.source import Report, naming
+from cutstock.formats.words.measures import (
     FEET_AND_INCHES,
     MILLIMETRES,
     Measure,
@@ -18,8 +20,6 @@ from cutstock.formats.measures import (
     quote,
     tidy,
 )
-from cutstock.formats.order import Order
-from cutstock.formats.source import Report, naming
 from cutstock.model.exact import Number, show
 from cutstock.model.instance import Stock
 
@@ -85,7 +85,7 @@ def infer_unit(longest_piece: Fraction, given: list[GivenStock], report: Report)
     family = ("in", "ft") if longest.unit in ("in", "ft", FEET_AND_INCHES) else ("mm", "cm", "m")
     fitting = [unit for unit in family if longest_piece * MILLIMETRES[unit] <= longest.to("mm")]
     own_unit_fits = longest.unit == family[0] or (longest.unit in fitting and longest.unit != "ft")
-    # Beside bare stock, what has a unit may be short offcuts, which say nothing of the pieces.
+    # If only some stock has a unit, it may be short offcuts, which do not show the pieces' unit.
     if len(marked) < len(given) or not (len(fitting) == 1 or own_unit_fits):
         raise InputError(
             f"the stock has a unit, but the order's lengths (up to {show(longest_piece)}) have none: "

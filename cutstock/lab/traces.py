@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from cutstock.errors import InputError
-from cutstock.formats.delimited import unguarded
+from cutstock.formats.cells.delimited import unguarded
 from cutstock.lab.stored import check_header, reading
 from cutstock.model.trace import Iteration
 from cutstock.reports.files import PathLike

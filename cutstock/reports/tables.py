@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from cutstock.errors import OutputError
-from cutstock.formats.delimited import looks_like_formula
+from cutstock.formats.cells.delimited import looks_like_formula
 from cutstock.formats.stock import NO_MATERIAL
 from cutstock.model.exact import show
 from cutstock.model.plan import Plan

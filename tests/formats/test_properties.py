@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from cutstock.errors import InputError
 from cutstock.formats import job_to_dict, read_plan, to_bpplib
-from cutstock.formats.measures import parse_count, parse_length, parse_price
+from cutstock.formats.words.measures import parse_count, parse_length, parse_price
 from cutstock.model.exact import show
 from cutstock.model.instance import Instance, Piece, Stock
 from tests.formats.orders import file_of, order

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from cutstock.formats.measures import FEET_AND_INCHES, tidy, unit_named
+from cutstock.formats.words.measures import FEET_AND_INCHES, tidy, unit_named
 
 
 def any_of(words: str) -> re.Pattern[str]:

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from cutstock.errors import InputError
-from cutstock.formats.grid import MAX_FILLED_ROWS, Grid, Row, filled_rows, find_header
-from cutstock.formats.measures import StoredNumber, quote
+from cutstock.formats.cells.grid import MAX_FILLED_ROWS, Grid, Row, filled_rows, find_header
 from cutstock.formats.order import Hints
-from cutstock.formats.vocabulary import names_stock
+from cutstock.formats.words.measures import StoredNumber, quote
+from cutstock.formats.words.vocabulary import names_stock
 from cutstock.model.limits import MAX_FILE_BYTES, MAX_ROWS
 
 _ZIP = b"PK\x03\x04"

@@ -5,11 +5,11 @@ from collections import Counter
 from itertools import groupby
 from typing import NamedTuple
 
-from cutstock.formats.grid import Row
-from cutstock.formats.material_names import names_profile, names_section, names_substance
-from cutstock.formats.measures import quote
-from cutstock.formats.table import Table
-from cutstock.formats.vocabulary import classify, is_footer, total_word
+from cutstock.formats.cells.grid import Row
+from cutstock.formats.tables.table import Table
+from cutstock.formats.words.material_names import names_profile, names_section, names_substance
+from cutstock.formats.words.measures import quote
+from cutstock.formats.words.vocabulary import classify, is_footer, total_word
 
 Parts = tuple[str, ...]  # the headings and cells that a material's name joins
 
@@ -80,7 +80,7 @@ def _kind_and_name(row: Row) -> tuple[str, str] | None:
 
 
 def _settled(headings: list[_Heading], table: Table) -> list[_Heading]:
-    """The headings that are materials. One that is not known as such goes by its fellows."""
+    """The headings that are materials. An unknown word counts as one if the other headings do."""
     stacks = [list(stack) for _, stack in groupby(headings, lambda heading: heading.first)]
     known = [heading for heading in headings if heading.kind != _UNKNOWN]
     unknown = [stack[-1] for stack in stacks if stack[-1].kind == _UNKNOWN]

@@ -3,12 +3,12 @@
 import re
 
 from cutstock.errors import InputError
-from cutstock.formats.delimited import SHORTHAND
-from cutstock.formats.grid import Grid, Row
-from cutstock.formats.layout import Column, Layout, layout_from_options, listed
-from cutstock.formats.material_columns import choose_material
-from cutstock.formats.measures import parse_count, parse_length, quote, roughly
+from cutstock.formats.cells.delimited import SHORTHAND
+from cutstock.formats.cells.grid import Grid, Row
 from cutstock.formats.order import Hints
+from cutstock.formats.tables.layout import Column, Layout, layout_from_options, listed
+from cutstock.formats.tables.material_columns import choose_material
+from cutstock.formats.words.measures import parse_count, parse_length, quote, roughly
 
 _FIGURE = re.compile(r"[~≈ +-]*[.,]?[\d¼-¾⅐-⅞](?!\d*[x×]\d)|\(\d+\)$")
 

@@ -7,9 +7,9 @@ from contextlib import suppress
 from itertools import islice
 
 from cutstock.errors import InputError
-from cutstock.formats.grid import HEADER_SEARCH, Grid, Row, filled_rows, find_header
+from cutstock.formats.cells.grid import HEADER_SEARCH, Grid, Row, filled_rows, find_header
+from cutstock.formats.cells.shorthand import is_shorthand, split_shorthand
 from cutstock.formats.order import Hints
-from cutstock.formats.shorthand import is_shorthand, split_shorthand
 from cutstock.model.limits import MAX_ROWS
 
 ALIGNED = "  "
@@ -54,7 +54,7 @@ def split_text(text: str, hints: Hints) -> Grid:
 
 
 def _merit(separator: str, rows: list[Row], score: int, header: int | None) -> tuple[bool, int]:
-    """Spaces also cut "Cut length" or a title into words, so they come last and must name two columns."""
+    """How well the separator fits. Spaces rank last, since they also split a title or "Cut length"."""
     if header is None or (separator == " " and score < 4):
         return False, 0
     return separator not in (ALIGNED, " ") and score > 1 and len(rows[header].filled) > 1, score
@@ -62,7 +62,7 @@ def _merit(separator: str, rows: list[Row], score: int, header: int | None) -> t
 
 def _sample(lines: list[str], separator: str) -> list[Row]:
     rows: list[Row] = []
-    with suppress(InputError):  # With the right separator, the full pass reports it.
+    with suppress(InputError):  # If this separator is chosen, the error is raised again later.
         rows.extend(islice((row for row in _split(lines, separator) if any(row.cells)), HEADER_SEARCH))
     return rows
 

@@ -7,12 +7,12 @@ from functools import cache
 from math import isclose
 
 from cutstock.errors import InputError
-from cutstock.formats.grid import Row, header_score
-from cutstock.formats.layout import Layout
-from cutstock.formats.material_names import names_material, names_profile
-from cutstock.formats.measures import parse_count, parse_length, quote, roughly
+from cutstock.formats.cells.grid import Row, header_score
 from cutstock.formats.order import Hints
-from cutstock.formats.vocabulary import classify, is_footer, total_word
+from cutstock.formats.tables.layout import Layout
+from cutstock.formats.words.material_names import names_material, names_profile
+from cutstock.formats.words.measures import parse_count, parse_length, quote, roughly
+from cutstock.formats.words.vocabulary import classify, is_footer, total_word
 
 _RULE = re.compile(r"[-=_*+|~.:#`\s–—─━═]*")
 _WORDS = re.compile(r"[^\w#]*[^\W\d]{3}|#(?![A-Z/0]+[!?]?$)|//")  # but not a spreadsheet's #REF!
@@ -52,7 +52,7 @@ def row_numbers(rows: list[Row]) -> str:
 
 @dataclass
 class _Sums:
-    """What a total under the rows so far would show. Floats will do, since no length is taken from here."""
+    """Running sums, to recognise a row of totals. Floats will do, since they are only compared."""
 
     rows: int = 0
     quantity: int = 0
@@ -106,7 +106,7 @@ class _Totals:
         mistyped = length is None and layout.text(row, "length")[:1].isdecimal()
         incomplete = length is None or (layout["quantity"] is not None and not layout.text(row, "quantity"))
         if "among others" in words:
-            # Its length may be rounded or in another unit.
+            # A total's length may be rounded or in another unit, so a matching count is enough.
             counted = any(sums.shown_by(None, quantity, 2) for sums in (self._group, self._everything))
             is_total = adds_up or counted or incomplete
         elif has_count and adds_up:

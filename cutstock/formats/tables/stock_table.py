@@ -3,13 +3,13 @@
 from fractions import Fraction
 
 from cutstock.errors import InputError
-from cutstock.formats.grid import Row
-from cutstock.formats.headings import materials_in_headings
-from cutstock.formats.measures import Measure, parse_count, parse_price
+from cutstock.formats.cells.grid import Row
 from cutstock.formats.order import Hints
 from cutstock.formats.stock import GivenStock
-from cutstock.formats.table import Table, open_table
-from cutstock.formats.vocabulary import words_of
+from cutstock.formats.tables.headings import materials_in_headings
+from cutstock.formats.tables.table import Table, open_table
+from cutstock.formats.words.measures import Measure, parse_count, parse_price
+from cutstock.formats.words.vocabulary import words_of
 from cutstock.model.instance import Stock
 from cutstock.model.limits import MAX_STOCK
 

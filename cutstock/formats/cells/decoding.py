@@ -17,7 +17,7 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1250", "iso8859_2", "cp850", "cp852", "mac_roman")
 _ALPHABETS = {"cp1251": "а-яёіїєґ", "cp1253": "α-ωάέήίόύώϊϋ"}
 _VOWELS = re.compile("[аеиоуыяіαεηιουωάέήίόύώ]", re.IGNORECASE)
-# The commonest in the names of parts and materials. Chinese and Korean pages use the same bytes.
+# These code pages use the same bytes, so we look for characters that are common in cut lists.
 _TELLTALE_CHARACTERS = {
     "gb18030": "管钢柱梁板长件料材框架杆条铝木门窗横立角方数量名称型边",
     "cp949": "길이수량기둥파프재질보철강관각가로세판문창틀명품",

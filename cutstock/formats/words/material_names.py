@@ -2,7 +2,7 @@
 
 import re
 
-from cutstock.formats.vocabulary import any_of, words_of
+from cutstock.formats.words.vocabulary import any_of, words_of
 
 _LONGEST = 80
 _STANDARD_PROFILE = re.compile(

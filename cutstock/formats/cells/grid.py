@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cutstock.errors import InputError
 from cutstock.formats.order import Hints
-from cutstock.formats.vocabulary import classify, words_of
+from cutstock.formats.words.vocabulary import classify, words_of
 from cutstock.model.limits import MAX_ROWS
 
 HEADER_SEARCH = 60  # rows from the top

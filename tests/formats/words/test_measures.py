@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from cutstock.errors import InputError
-from cutstock.formats.measures import parse_count, parse_length, parse_price
+from cutstock.formats.words.measures import parse_count, parse_length, parse_price
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,15 @@ import re
 from collections.abc import Iterable
 from functools import partial
 
-from cutstock.formats.grid import Row
-from cutstock.formats.layout import Column, Layout, sample_of
-from cutstock.formats.material_names import names_material, names_profile, names_section, names_substance
-from cutstock.formats.vocabulary import may_head_sections, names_height, names_wall
+from cutstock.formats.cells.grid import Row
+from cutstock.formats.tables.layout import Column, Layout, sample_of
+from cutstock.formats.words.material_names import (
+    names_material,
+    names_profile,
+    names_section,
+    names_substance,
+)
+from cutstock.formats.words.vocabulary import may_head_sections, names_height, names_wall
 
 
 def choose_material(layout: Layout, rows: list[Row]) -> None:

@@ -5,12 +5,12 @@ import shlex
 from itertools import pairwise
 
 from cutstock.errors import InputError
-from cutstock.formats.grid import Row
-from cutstock.formats.layout import NO_COLUMN, Column, Layout, layout_from_options, listed, sample_of
-from cutstock.formats.material_columns import choose_material
-from cutstock.formats.measures import quote, unit_named
+from cutstock.formats.cells.grid import Row
 from cutstock.formats.order import Hints
-from cutstock.formats.vocabulary import (
+from cutstock.formats.tables.layout import NO_COLUMN, Column, Layout, layout_from_options, listed, sample_of
+from cutstock.formats.tables.material_columns import choose_material
+from cutstock.formats.words.measures import quote, unit_named
+from cutstock.formats.words.vocabulary import (
     counts_rolls,
     counts_sets,
     ends_in_bulk_unit,
@@ -136,7 +136,7 @@ def _choose_runs(layout: Layout, rows: list[Row]) -> None:
 
 
 def _guard_missing_quantity(layout: Layout, rows: list[Row], hints: Hints) -> None:
-    """Every row counts once only if no column that is not understood could be the quantity."""
+    """With no quantity column each row is one piece. Refuse that if an unknown column holds numbers."""
     if "quantity" in layout.roles:
         return
     length = layout.roles["length"][0].position

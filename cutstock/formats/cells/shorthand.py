@@ -6,11 +6,11 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from cutstock.errors import InputError
-from cutstock.formats.grid import HEADER_SEARCH, Row
-from cutstock.formats.material_names import names_material
-from cutstock.formats.measures import quote
+from cutstock.formats.cells.grid import HEADER_SEARCH, Row
 from cutstock.formats.order import Hints
-from cutstock.formats.vocabulary import classify
+from cutstock.formats.words.material_names import names_material
+from cutstock.formats.words.measures import quote
+from cutstock.formats.words.vocabulary import classify
 
 _UNIT = r"(?:[mc]?m|in|inch|inches|ft|feet|pcs?|pieces?)\b|st(?:k|ück)\b\.?"
 _FIGURE = rf"~? ?[\d.¼-¾⅐-⅞](?:[\d.,/⁄¼-¾⅐-⅞'\"’”′″ \u00a0\u202f-]|{_UNIT})*"

@@ -6,12 +6,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from cutstock.errors import InputError
-from cutstock.formats.grid import Row
-from cutstock.formats.materials import materials_of
-from cutstock.formats.measures import parse_count, parse_percentages, quote
+from cutstock.formats.cells.grid import Row
 from cutstock.formats.order import Hints, Order
-from cutstock.formats.table import Table, open_table
-from cutstock.formats.vocabulary import is_off, names_stock
+from cutstock.formats.tables.materials import materials_of
+from cutstock.formats.tables.table import Table, open_table
+from cutstock.formats.words.measures import parse_count, parse_percentages, quote
+from cutstock.formats.words.vocabulary import is_off, names_stock
 from cutstock.model.instance import Piece
 from cutstock.model.limits import MAX_ROWS
 

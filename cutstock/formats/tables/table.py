@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from cutstock.errors import InputError
-from cutstock.formats.columns import choose_columns
-from cutstock.formats.decoding import decode
-from cutstock.formats.delimited import ALIGNED, split_text
-from cutstock.formats.grid import Grid, Row
-from cutstock.formats.headerless import guess_layout
-from cutstock.formats.layout import Column, Layout, columns_of, listed
-from cutstock.formats.measures import Measure, parse_length, quote, unit_named
-from cutstock.formats.notation import settle_decimal, settle_unit
+from cutstock.formats.cells.decoding import decode
+from cutstock.formats.cells.delimited import ALIGNED, split_text
+from cutstock.formats.cells.grid import Grid, Row
+from cutstock.formats.cells.workbook import is_workbook, read_sheet
 from cutstock.formats.order import Hints
-from cutstock.formats.rows import Skips, figures_of, piece_rows
-from cutstock.formats.vocabulary import classify, unit_in, unit_in_note
-from cutstock.formats.workbook import is_workbook, read_sheet
+from cutstock.formats.tables.columns import choose_columns
+from cutstock.formats.tables.headerless import guess_layout
+from cutstock.formats.tables.layout import Column, Layout, columns_of, listed
+from cutstock.formats.tables.notation import settle_decimal, settle_unit
+from cutstock.formats.tables.rows import Skips, figures_of, piece_rows
+from cutstock.formats.words.measures import Measure, parse_length, quote, unit_named
+from cutstock.formats.words.vocabulary import classify, unit_in, unit_in_note
 
 _Value = TypeVar("_Value")
 

@@ -6,9 +6,10 @@ from contextlib import suppress
 from fractions import Fraction
 
 from cutstock.errors import InputError
-from cutstock.formats.grid import Row
-from cutstock.formats.layout import Column, Layout
-from cutstock.formats.measures import (
+from cutstock.formats.cells.grid import Row
+from cutstock.formats.order import Hints
+from cutstock.formats.tables.layout import Column, Layout
+from cutstock.formats.words.measures import (
     FEET_AND_INCHES,
     MARK_NAMES,
     MILLIMETRES,
@@ -17,7 +18,6 @@ from cutstock.formats.measures import (
     parse_length,
     quote,
 )
-from cutstock.formats.order import Hints
 
 _MARKED = re.compile(r"(?<![\d.,])\d*(?:[.,]\d+)+")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -88,7 +88,7 @@ def _lopsided(rows: list[Row], layout: Layout) -> bool:
 
 
 def _marks_by_size(rows: list[Row], layout: Layout, hints: Hints) -> set[str]:
-    """The one mark, if there is one, under which lengths of a known unit are of a size that gets cut."""
+    """The decimal mark that gives plausible lengths, if only one does: 1,200 mm is not 1.2 mm."""
     unit = hints.unit or layout.roles["length"][0].heading.unit
     doubtful = [row for row in rows if any(map(_EITHER.fullmatch, _figures([row], layout.roles["length"])))]
     likely = set()

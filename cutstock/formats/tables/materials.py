@@ -3,14 +3,14 @@
 import shlex
 from itertools import pairwise
 
-from cutstock.formats.headings import Parts, materials_in_headings
-from cutstock.formats.layout import Column, listed, sample_of
-from cutstock.formats.material_names import mentions_section, names_profile
-from cutstock.formats.measures import quote
-from cutstock.formats.rows import row_numbers
 from cutstock.formats.stock import material_key
-from cutstock.formats.table import Table
-from cutstock.formats.vocabulary import names_article
+from cutstock.formats.tables.headings import Parts, materials_in_headings
+from cutstock.formats.tables.layout import Column, listed, sample_of
+from cutstock.formats.tables.rows import row_numbers
+from cutstock.formats.tables.table import Table
+from cutstock.formats.words.material_names import mentions_section, names_profile
+from cutstock.formats.words.measures import quote
+from cutstock.formats.words.vocabulary import names_article
 
 _DITTO = ('"', "''", '-"-', "”", "〃", "ditto", "dito", "dto.", "do.", "idem", "jw.")
 
@@ -37,7 +37,7 @@ def _cells(table: Table) -> list[Parts]:
 
 
 def _filled_down(table: Table, column: Column) -> list[str]:
-    """The column's cells, with what ditto marks stand for, and blanks where they stand for the cell above."""
+    """The column's cells. Ditto marks repeat the cell above, and so do blanks in a grouped list."""
     cells = [" ".join(row.cell(column.position).split()) for row in table.rows]
     cells = _repeating(cells, _DITTO)
     blank = [row for row, cell in zip(table.rows, cells, strict=True) if not cell]

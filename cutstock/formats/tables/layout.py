@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cutstock.errors import InputError
-from cutstock.formats.grid import Row
-from cutstock.formats.measures import FEET_AND_INCHES, StoredNumber, quote
+from cutstock.formats.cells.grid import Row
 from cutstock.formats.order import Hints
-from cutstock.formats.vocabulary import Heading, classify, words_of
+from cutstock.formats.words.measures import FEET_AND_INCHES, StoredNumber, quote
+from cutstock.formats.words.vocabulary import Heading, classify, words_of
 
 NO_COLUMN = "none"
 _JOINERS = {"material": "[+,]", "quantity": r"\*"}
