@@ -23,6 +23,7 @@ from cutstock.errors import (
 from cutstock.model.instance import Instance, Piece, Stock
 from cutstock.model.plan import Certificate, Cut, Pattern, Plan
 from cutstock.model.relaxation import FractionalPattern, Relaxation
+from cutstock.model.rules import Percent, Rules, StockRules
 from cutstock.model.trace import Audit, Iteration, Statistics
 from cutstock.version import __version__
 
@@ -59,6 +60,7 @@ else:
 __all__ = [
     "Audit", "Certificate", "Cut", "CutstockError", "FractionalPattern", "InfeasibleError", "InputError",
     "Instance", "Iteration", "MissingExtraError", "NoPlanError", "OracleError", "OutputError", "Pattern",
-    "Piece", "Plan", "Relaxation", "Settings", "SolverError", "Statistics", "Stock", "Verdict",
-    "__version__", "read", "relax", "solve", "verify", "warm_up", "write", "write_offcuts",
+    "Percent", "Piece", "Plan", "Relaxation", "Rules", "Settings", "SolverError", "Statistics", "Stock",
+    "StockRules", "Verdict", "__version__", "read", "relax", "solve", "verify", "warm_up", "write",
+    "write_offcuts",
 ]  # fmt: skip

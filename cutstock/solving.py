@@ -117,6 +117,8 @@ def _checked_plan(
         groups = with_overruns(part.problem, packing, part.overruns, deadline)
         patterns += labelled_patterns(part, in_cutting_order(groups))
     certificates = tuple(map(_certificate, parts, standings))
+    weighed = instance.stock_weight is not None
+    ordered = (piece.length * piece.quantity for piece in instance.pieces)
     plan = Plan(
         patterns=tuple(patterns),
         cost=sum((int(s.cost) * p.cost_step for p, s in zip(parts, standings, strict=True)), Fraction(0)),
@@ -129,6 +131,11 @@ def _checked_plan(
         unit=instance.unit,
         name=instance.name,
         certificates=certificates,
+        rules=instance.rules,
+        setup_cost=instance.setup_cost or Fraction(0),
+        weight_per_length=instance.weight_per_length,
+        weight_unit=instance.weight_unit if weighed else None,
+        ordered_length=sum(ordered, Fraction(0)) if weighed else None,
     )
     if faults := plan_faults(instance, plan):
         raise CutstockError(f"cutstock made a wrong plan; please report this order: {faults[0]}")

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 from cutstock.errors import InputError
 from cutstock.model.exact import Number, show, to_count, to_length
 from cutstock.model.limits import MAX_QUANTITY, MAX_ROWS, MAX_STOCK
+from cutstock.model.rules import MinUsed, Percent, Rules, StockRules, to_min_used
 
 
 def _optional_text(value: object, name: str) -> str | None:
@@ -20,6 +21,15 @@ def _optional_text(value: object, name: str) -> str | None:
 
 def _optional_count(value: object, name: str, least: int) -> int | None:
     return None if value is None else to_count(value, name, least)
+
+
+def _optional_run(value: object, name: str) -> int | None:
+    """A run of one is no rule."""
+    return None if value is None or (rolls := to_count(value, name, 1, MAX_QUANTITY)) == 1 else rolls
+
+
+def _lowest(*limits: int | None) -> int | None:
+    return min((limit for limit in limits if limit), default=None)
 
 
 @dataclass(frozen=True, init=False)
@@ -62,7 +72,7 @@ class Stock:
     """Rolls or bars of one length.
 
     No `quantity` means as many as needed. With no `material`, each material has this stock, and
-    this quantity of it. Where the order has a piece limit too, the lower one holds.
+    this quantity of it. Where the order has the same rule as a stock, the stricter one holds.
     """
 
     length: Fraction
@@ -70,6 +80,9 @@ class Stock:
     price: Fraction | None
     max_pieces: int | None
     material: str | None
+    min_used: MinUsed | None
+    max_lengths: int | None
+    max_labels: int | None
 
     def __init__(
         self,
@@ -78,6 +91,10 @@ class Stock:
         price: Number | None = None,
         max_pieces: int | None = None,
         material: str | None = None,
+        *,
+        min_used: Number | Percent | None = None,
+        max_lengths: int | None = None,
+        max_labels: int | None = None,
     ) -> None:
         vars(self).update(
             length=to_length(length, "stock length"),
@@ -85,6 +102,9 @@ class Stock:
             price=None if price is None else to_length(price, "stock price", allow_zero=True),
             max_pieces=_optional_count(max_pieces, "max_pieces", 1),
             material=_optional_text(material, "material"),
+            min_used=to_min_used(min_used),
+            max_lengths=_optional_count(max_lengths, "max_lengths", 1),
+            max_labels=_optional_count(max_labels, "max_labels", 1),
         )
 
 
@@ -119,6 +139,11 @@ class Instance:
     quantity. `stock` is one length, or a list of the same three kinds. All lengths share one `unit`.
     A `kerf` is lost between neighbouring pieces and a `trim` at each end of a bar. What remains of a
     bar is a reusable offcut if it is at least `min_offcut` long.
+
+    The pieces on a roll add up to `min_used` or more (a length, or a share such as "97%"), and have at
+    most `max_lengths` lengths and `max_labels` labels. Each setup is cut at least `min_run` times, and a
+    multiple of `run_multiple` times, and adds `setup_cost` to the cost. One roll of the longest stock
+    weighs `stock_weight`, in `weight_unit`.
     """
 
     pieces: tuple[Piece, ...]
@@ -129,6 +154,14 @@ class Instance:
     min_offcut: Fraction | None
     unit: str | None
     name: str | None
+    min_used: MinUsed | None
+    max_lengths: int | None
+    max_labels: int | None
+    min_run: int | None
+    run_multiple: int | None
+    setup_cost: Fraction | None
+    stock_weight: Fraction | None
+    weight_unit: str | None
 
     def __init__(
         self,
@@ -140,6 +173,15 @@ class Instance:
         min_offcut: Number | None = None,
         unit: str | None = None,
         name: str | None = None,
+        *,
+        min_used: Number | Percent | None = None,
+        max_lengths: int | None = None,
+        max_labels: int | None = None,
+        min_run: int | None = None,
+        run_multiple: int | None = None,
+        setup_cost: Number | None = None,
+        stock_weight: Number | None = None,
+        weight_unit: str | None = None,
     ) -> None:
         vars(self).update(
             pieces=_rows(Piece, pieces, "piece"),
@@ -150,6 +192,14 @@ class Instance:
             min_offcut=None if min_offcut is None else to_length(min_offcut, "min_offcut", allow_zero=True),
             unit=_optional_text(unit, "unit"),
             name=_optional_text(name, "name"),
+            min_used=to_min_used(min_used),
+            max_lengths=_optional_count(max_lengths, "max_lengths", 1),
+            max_labels=_optional_count(max_labels, "max_labels", 1),
+            min_run=_optional_run(min_run, "min_run"),
+            run_multiple=_optional_run(run_multiple, "run_multiple"),
+            setup_cost=to_length(setup_cost or 0, "setup_cost", allow_zero=True) or None,
+            stock_weight=None if stock_weight is None else to_length(stock_weight, "stock_weight"),
+            weight_unit=_optional_text(weight_unit, "weight_unit"),
         )
         self._check()
 
@@ -193,4 +243,28 @@ class Instance:
 
     def piece_limit(self, stock: Stock) -> int | None:
         """The most pieces that one bar of this stock may give."""
-        return min((limit for limit in (self.max_pieces, stock.max_pieces) if limit), default=None)
+        return _lowest(self.max_pieces, stock.max_pieces)
+
+    def roll_rules(self, stock: Stock) -> tuple[Fraction, int | None, int | None]:
+        """`min_used` as a length, `max_lengths` and `max_labels`, as they hold for a roll of this stock."""
+        least = Fraction(0)
+        for given in filter(None, (self.min_used, stock.min_used)):
+            least = max(least, stock.length * given.value / 100 if isinstance(given, Percent) else given)
+        return least, _lowest(self.max_lengths, stock.max_lengths), _lowest(self.max_labels, stock.max_labels)
+
+    @cached_property
+    def rules(self) -> Rules:
+        """The order's rules, as a plan states them."""
+        by_stock = dict.fromkeys(
+            StockRules(stock.length, stock.material, *own)
+            for stock in self.stock
+            if any(own := (stock.min_used, stock.max_lengths, stock.max_labels))
+        )
+        return Rules(
+            self.min_used, self.max_lengths, self.max_labels, self.min_run, self.run_multiple, tuple(by_stock)
+        )
+
+    @property
+    def weight_per_length(self) -> Fraction | None:
+        """What one unit of length weighs, if `stock_weight` is known."""
+        return self.stock_weight and self.stock_weight / max(stock.length for stock in self.stock)

@@ -7,10 +7,12 @@ from typing import Any
 
 from cutstock.errors import InputError
 from cutstock.model.exact import from_json_fields, json_fields, show, to_count
+from cutstock.model.limits import MAX_MAGNITUDE
+from cutstock.model.rules import Rules
 from cutstock.model.trace import Iteration, Statistics
 
 PLAN_FORMAT = "cutstock-plan"
-PLAN_VERSION = 1
+PLAN_VERSIONS = (1, 2)
 
 
 @dataclass(frozen=True)
@@ -57,13 +59,15 @@ class Certificate:
     """The evidence for one material's lower bound.
 
     `duals` gives lengths integer values, from which `dual_bound` follows in integer arithmetic.
-    Where `lower_bound` is higher, search proved the rest.
+    Where `lower_bound` is higher, search proved the rest. Where a rule reads labels, `labels` has the
+    label that goes with each dual.
     """
 
     material: str | None
     duals: tuple[tuple[Fraction, int], ...]
     dual_bound: Fraction
     lower_bound: Fraction
+    labels: tuple[str | None, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,8 @@ class Plan:
     """The patterns in cutting order, their cost, and a proved bound on the cost of any plan.
 
     `stop_reason` is `optimal`, `time_limit`, `interrupted`, `observer` or `exhausted` (the methods
-    that were allowed have all been tried).
+    that were allowed have all been tried). With a `weight_per_length`, weights are in `weight_unit`, and
+    `ordered_length` is the total length of the pieces ordered.
     """
 
     patterns: tuple[Pattern, ...]
@@ -87,6 +92,11 @@ class Plan:
     certificates: tuple[Certificate, ...] = field(default=(), repr=False)
     statistics: Statistics = field(default_factory=Statistics, compare=False, repr=False)
     trace: tuple[Iteration, ...] = field(default=(), compare=False, repr=False)
+    rules: Rules = field(default_factory=Rules)
+    setup_cost: Fraction = Fraction(0)
+    weight_per_length: Fraction | None = None
+    weight_unit: str | None = None
+    ordered_length: Fraction | None = None
 
     @property
     def status(self) -> str:
@@ -126,10 +136,11 @@ class Plan:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The plan JSON."""
+        """The plan JSON. It has version 1 unless a reader of that version would miss something."""
+        added = self._version_2_fields()
         return {
             "format": PLAN_FORMAT,
-            "version": PLAN_VERSION,
+            "version": 2 if added else 1,
             "status": self.status,
             "stock_used": self.stock_used,
             **json_fields("cost", self.cost),
@@ -142,10 +153,20 @@ class Plan:
             **json_fields("kerf", self.kerf),
             **json_fields("trim", self.trim),
             **json_fields("min_offcut", self.min_offcut),
+            **added,
             "patterns": [_pattern_fields(pattern) for pattern in self.patterns],
             "certificates": [_certificate_fields(certificate) for certificate in self.certificates],
             "statistics": asdict(self.statistics),
         }
+
+    def _version_2_fields(self) -> dict[str, Any]:
+        fields: dict[str, Any] = {"rules": self.rules.to_dict()} if self.rules else {}
+        if self.setup_cost:
+            fields |= json_fields("setup_cost", self.setup_cost)
+        if self.weight_per_length:
+            fields |= json_fields("weight_per_length", self.weight_per_length)
+            fields |= {"weight_unit": self.weight_unit, **json_fields("ordered_length", self.ordered_length)}
+        return fields
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> "Plan":
@@ -165,6 +186,11 @@ class Plan:
                 name=_text(fields, "name"),
                 certificates=tuple(_certificate(entry) for entry in fields.get("certificates", ())),
                 statistics=Statistics.from_dict(fields.get("statistics", {})),
+                rules=Rules.from_dict(fields.get("rules", {})),
+                setup_cost=_optional(fields, "setup_cost") or Fraction(0),
+                weight_per_length=_optional(fields, "weight_per_length"),
+                weight_unit=_text(fields, "weight_unit"),
+                ordered_length=_optional(fields, "ordered_length"),
             )
         except KeyError as error:
             raise InputError(f"the plan lacks the field {error}") from None
@@ -176,10 +202,8 @@ def check_format(fields: object) -> None:
     """Raise unless this is the JSON of a plan, in a version that can be read."""
     if not isinstance(fields, Mapping) or fields.get("format") != PLAN_FORMAT:
         raise InputError(f'not a plan: "format" must be "{PLAN_FORMAT}"')
-    if fields.get("version") != PLAN_VERSION:
-        raise InputError(
-            f"the plan has version {fields.get('version')!r:.20}; this cutstock reads {PLAN_VERSION}"
-        )
+    if fields.get("version") not in PLAN_VERSIONS:
+        raise InputError(f"the plan has version {fields.get('version')!r:.20}; this cutstock reads 1 and 2")
 
 
 def _pattern_fields(pattern: Pattern) -> dict[str, Any]:
@@ -196,11 +220,14 @@ def _pattern_fields(pattern: Pattern) -> dict[str, Any]:
 
 
 def _certificate_fields(certificate: Certificate) -> dict[str, Any]:
+    duals = [{**json_fields("length", length), "value": value} for length, value in certificate.duals]
+    for dual, label in zip(duals, certificate.labels, strict=False):
+        dual["label"] = label
     return {
         "material": certificate.material,
         **json_fields("dual_bound", certificate.dual_bound),
         **json_fields("lower_bound", certificate.lower_bound),
-        "duals": [{**json_fields("length", length), "value": value} for length, value in certificate.duals],
+        "duals": duals,
     }
 
 
@@ -233,8 +260,9 @@ def _pattern(fields: Mapping[str, Any]) -> Pattern:
 
 def _certificate(fields: Mapping[str, Any]) -> Certificate:
     duals = tuple(
-        (from_json_fields(dual, "length"), to_count(dual["value"], "a dual value"))
+        (from_json_fields(dual, "length"), to_count(dual["value"], "a dual value", -MAX_MAGNITUDE))
         for dual in fields["duals"]
     )
     bounds = from_json_fields(fields, "dual_bound"), from_json_fields(fields, "lower_bound")
-    return Certificate(_text(fields, "material"), duals, *bounds)
+    labels = tuple(_text(dual, "label") for dual in fields["duals"] if "label" in dual)
+    return Certificate(_text(fields, "material"), duals, *bounds, labels)

@@ -68,8 +68,8 @@ def test_a_version_1_plan_and_its_job_always_load():
 
 
 def test_a_plan_from_a_later_version_says_so():
-    with pytest.raises(InputError, match="version 2"):
-        Plan.from_dict({"format": "cutstock-plan", "version": 2})
+    with pytest.raises(InputError, match="version 3"):
+        Plan.from_dict({"format": "cutstock-plan", "version": 3})
 
 
 def test_patterns_are_found_by_stock_and_entries():

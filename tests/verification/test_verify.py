@@ -90,7 +90,7 @@ def test_a_right_plan_is_proved_optimal():
         ({"certificates.0.material": "ash"}, "one certificate for each material"),
         ({"certificates.0.duals": []}, "do not prove"),
         ({"certificates.0.duals.1.value": 0}, "do not prove"),
-        ({"certificates.0.duals.1.value": -1}, "at least 0"),
+        ({"certificates.0.duals.1.value": -1}, "negative"),
         ({"certificates.0.duals.1.value": 0.5}, "whole number"),
         ({"certificates.0.duals.1.length": 45}, "repeated"),
         ({"certificates.0.duals.1.length": 21}, "do not prove"),
