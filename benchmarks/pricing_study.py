@@ -15,7 +15,7 @@ from matplotlib.ticker import FixedLocator
 import cutstock
 from cutstock import lab
 from cutstock.lab.figures import colour, dress, finish, new_figure
-from cutstock.lab.tables import markdown
+from cutstock.lab.races.tables import markdown
 from kkp_pricing import ExactDP
 
 CAPACITIES = (10**3, 10**5, 10**7)

@@ -13,7 +13,7 @@ from multiprocessing import get_context
 
 import cutstock
 from cutstock import Instance, Piece, lab
-from cutstock.lab.tables import markdown
+from cutstock.lab.races.tables import markdown
 
 SEEDS = range(8)
 

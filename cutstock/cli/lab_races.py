@@ -31,7 +31,7 @@ from cutstock.cli.options import (
 from cutstock.cli.outputs import Outputs
 from cutstock.cli.printing import note, notes_unless, print_result
 from cutstock.errors import NoPlanError
-from cutstock.lab.results import Result, write_csv
+from cutstock.lab.races.results import Result, write_csv
 from cutstock.model.exact import to_count
 from cutstock.reports.tables import json_text
 

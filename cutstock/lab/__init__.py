@@ -7,36 +7,38 @@ import importlib
 from typing import TYPE_CHECKING
 
 _MODULES = {
-    "batches": ["bench", "read_folder"],
-    "decomposition": ["decompose_flow"],
     "generators": ["cutgen", "triplets", "uniform"],
-    "graph": ["pattern_graph", "write_graphml"],
-    "graph_drawing": ["draw_graph"],
+    "graph.building": ["pattern_graph", "write_graphml"],
+    "graph.decomposition": ["decompose_flow"],
+    "graph.drawing": ["draw_graph"],
     "mip_oracle": ["MipOracle"],
     "path_oracle": ["LongestPathOracle"],
-    "plots": ["plot_comparison", "plot_convergence", "plot_profile"],
-    "recording": ["Recorder", "read_knapsacks", "write_knapsacks"],
-    "replaying": ["Replay", "replay"],
-    "results": ["Result", "read_results", "write_csv"],
-    "runs": ["compare"],
-    "tables": ["replay_table", "results_table", "summary_table"],
+    "plots": ["plot_convergence"],
+    "races.batches": ["bench", "read_folder"],
+    "races.plots": ["plot_comparison", "plot_profile"],
+    "races.recording": ["Recorder", "read_knapsacks", "write_knapsacks"],
+    "races.replaying": ["Replay", "replay"],
+    "races.results": ["Result", "read_results", "write_csv"],
+    "races.runs": ["compare"],
+    "races.tables": ["replay_table", "results_table", "summary_table"],
     "traces": ["read_trace", "write_trace"],
 }
 
 if TYPE_CHECKING:
-    from cutstock.lab.batches import bench, read_folder
-    from cutstock.lab.decomposition import decompose_flow
     from cutstock.lab.generators import cutgen, triplets, uniform
-    from cutstock.lab.graph import pattern_graph, write_graphml
-    from cutstock.lab.graph_drawing import draw_graph
+    from cutstock.lab.graph.building import pattern_graph, write_graphml
+    from cutstock.lab.graph.decomposition import decompose_flow
+    from cutstock.lab.graph.drawing import draw_graph
     from cutstock.lab.mip_oracle import MipOracle
     from cutstock.lab.path_oracle import LongestPathOracle
-    from cutstock.lab.plots import plot_comparison, plot_convergence, plot_profile
-    from cutstock.lab.recording import Recorder, read_knapsacks, write_knapsacks
-    from cutstock.lab.replaying import Replay, replay
-    from cutstock.lab.results import Result, read_results, write_csv
-    from cutstock.lab.runs import compare
-    from cutstock.lab.tables import replay_table, results_table, summary_table
+    from cutstock.lab.plots import plot_convergence
+    from cutstock.lab.races.batches import bench, read_folder
+    from cutstock.lab.races.plots import plot_comparison, plot_profile
+    from cutstock.lab.races.recording import Recorder, read_knapsacks, write_knapsacks
+    from cutstock.lab.races.replaying import Replay, replay
+    from cutstock.lab.races.results import Result, read_results, write_csv
+    from cutstock.lab.races.runs import compare
+    from cutstock.lab.races.tables import replay_table, results_table, summary_table
     from cutstock.lab.traces import read_trace, write_trace
 else:
 

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from cutstock.lab.graph_size import MAX_ARCS, too_large
+from cutstock.lab.graph.size import MAX_ARCS, too_large
 from cutstock.lab.selections import useful_copies
 from kkp_pricing import HalfApproximation, Knapsack, Selection
 

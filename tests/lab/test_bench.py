@@ -6,7 +6,7 @@ import pytest
 
 import cutstock
 from cutstock import lab
-from cutstock.lab import processes
+from cutstock.lab.races import processes
 from tests.lab import odd_oracles
 
 ORDERS = [lab.uniform(30, seed=seed) for seed in range(2)]

@@ -12,7 +12,7 @@ from distributed import Client
 
 import cutstock
 from cutstock import lab
-from cutstock.lab import cluster
+from cutstock.lab.races import cluster
 
 ORDERS = [lab.uniform(30, seed=seed) for seed in range(3)]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

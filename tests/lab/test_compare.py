@@ -9,7 +9,7 @@ import pytest
 
 import cutstock
 from cutstock import lab
-from cutstock.lab.plots import performance_ratios
+from cutstock.lab.races.plots import performance_ratios
 from kkp_pricing import FPTAS, HalfApproximation
 from tests.lab import odd_oracles
 

@@ -8,9 +8,9 @@ from statistics import fmean
 
 from cutstock.colgen.oracles import Stage
 from cutstock.errors import InputError, OracleError
-from cutstock.lab.entrants import Entrant, Epsilons, Oracles, entrants_of
-from cutstock.lab.recording import private_copy
-from cutstock.lab.runs import checked_time_limit
+from cutstock.lab.races.entrants import Entrant, Epsilons, Oracles, entrants_of
+from cutstock.lab.races.recording import private_copy
+from cutstock.lab.races.runs import checked_time_limit
 from cutstock.lab.selections import is_feasible
 from kkp_pricing import ExactDP, Knapsack, NoSelectionError, Selection
 

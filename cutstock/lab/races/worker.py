@@ -7,7 +7,7 @@ import sys
 from contextlib import suppress
 
 import cutstock
-from cutstock.lab.results import line_of
+from cutstock.lab.races.results import line_of
 
 
 def serve() -> None:

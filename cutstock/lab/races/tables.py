@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from statistics import fmean, geometric_mean
 
-from cutstock.lab.replaying import Replay
-from cutstock.lab.results import Result
+from cutstock.lab.races.replaying import Replay
+from cutstock.lab.races.results import Result
 from cutstock.reports.text import plain
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any, TypeAlias
 
 from cutstock.errors import InputError
-from cutstock.lab.graph import SOURCE, STOCK, node_name
+from cutstock.lab.graph.building import SOURCE, STOCK, node_name
 from cutstock.model.relaxation import FractionalPattern
 
 Flow: TypeAlias = dict[tuple[Any, Any], float]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from cutstock.errors import InputError
 from cutstock.lab.figures import colour, dress, finish, literal, new_figure
-from cutstock.lab.graph import STOCK, node_name
+from cutstock.lab.graph.building import STOCK, node_name
 from cutstock.model.exact import show
 from cutstock.reports.files import PathLike
 

@@ -10,12 +10,12 @@ from typing import Any
 from cutstock.colgen.settings import Settings
 from cutstock.errors import InputError
 from cutstock.formats import read
-from cutstock.lab.entrants import Epsilons, Oracles, as_list, entrants_of
 from cutstock.lab.extras import require
 from cutstock.lab.figures import PICTURE_EXTENSIONS
-from cutstock.lab.processes import request_for, run_locally
-from cutstock.lab.results import Result, append, key_of, resume
-from cutstock.lab.runs import Job, Rules, jobs_for
+from cutstock.lab.races.entrants import Epsilons, Oracles, as_list, entrants_of
+from cutstock.lab.races.processes import request_for, run_locally
+from cutstock.lab.races.results import Result, append, key_of, resume
+from cutstock.lab.races.runs import Job, Rules, jobs_for
 from cutstock.model.exact import to_count
 from cutstock.model.instance import Instance
 from cutstock.reports.files import PathLike
@@ -124,6 +124,6 @@ def _check_portable(job: Job) -> None:
 def _run(jobs: list[Job], workers: int, scheduler: str | None) -> Generator[Result, None, None]:
     if scheduler is None:
         return run_locally(jobs, workers)
-    from cutstock.lab.cluster import run_on_cluster
+    from cutstock.lab.races.cluster import run_on_cluster
 
     return run_on_cluster(jobs, scheduler)

@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 from typing import Any, TypeAlias
 
 from cutstock.errors import InputError, of_material
-from cutstock.lab.graph_size import MAX_ARCS, too_large
+from cutstock.lab.graph.size import MAX_ARCS, too_large
 from cutstock.model.exact import show, to_count
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan

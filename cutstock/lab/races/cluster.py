@@ -11,9 +11,9 @@ from typing import Any
 import distributed
 
 from cutstock.errors import InputError
-from cutstock.lab.processes import Pool, Request, request_for
-from cutstock.lab.results import Result
-from cutstock.lab.runs import Job
+from cutstock.lab.races.processes import Pool, Request, request_for
+from cutstock.lab.races.results import Result
+from cutstock.lab.races.runs import Job
 
 CONNECT_SECONDS = 10.0
 WORKER_SECONDS = 60.0  # for the first worker to join

@@ -15,8 +15,8 @@ from cutstock.colgen.lp_solvers import find_solver
 from cutstock.colgen.settings import Settings
 from cutstock.errors import CutstockError, InputError
 from cutstock.formats import job_to_dict
-from cutstock.lab.entrants import Entrant, Epsilons, Oracles, entrants_of
-from cutstock.lab.results import Result
+from cutstock.lab.races.entrants import Entrant, Epsilons, Oracles, entrants_of
+from cutstock.lab.races.results import Result
 from cutstock.model.exact import to_count
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan

@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 import cloudpickle  # type: ignore[import-untyped]
 
-from cutstock.lab.results import Result, result_from
-from cutstock.lab.runs import Job
+from cutstock.lab.races.results import Result, result_from
+from cutstock.lab.races.runs import Job
 
 GRACE_SECONDS = 60.0  # past its time limit, after which a run counts as hung
 _LONGEST_WAIT = 1e8
@@ -78,7 +78,7 @@ class Pool:
             process = self._processes.get(threading.get_ident())
             if process is None or process.poll() is not None:
                 process = self._processes[threading.get_ident()] = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "cutstock.lab.worker"],
+                    [sys.executable, "-P", "-m", "cutstock.lab.races.worker"],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     env=os.environ | {"PYTHONPATH": self._path},
