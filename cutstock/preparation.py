@@ -10,19 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from cutstock.colgen.counting import counting_bounds
 from cutstock.colgen.lp_solvers import find_solver, release_highs
 from cutstock.colgen.oracles import OracleLike, stages_of
 from cutstock.colgen.run import Run, Stop
 from cutstock.colgen.settings import Settings
-from cutstock.colgen.standing import Standing
 from cutstock.errors import InfeasibleError, InputError, of_material
-from cutstock.integer.greedy import first_fit, greedy_plan
+from cutstock.heuristics.greedy import first_fit, greedy_plan
 from cutstock.model.exact import show, to_count
 from cutstock.model.instance import Instance
-from cutstock.model.problem import UNLIMITED
 from cutstock.model.trace import Observer
-from cutstock.scaling import Part
+from cutstock.problem.counting import counting_bounds
+from cutstock.problem.incumbent import Incumbent
+from cutstock.problem.problem import UNLIMITED
+from cutstock.problem.scaling import Part
 from cutstock.warmup import warm_up
 
 _MOST_NAMED = 8
@@ -56,13 +56,13 @@ def start_run(
     return Run(stages, settings, seconds, solver, seed, observers)
 
 
-def first_standing(part: Part) -> Standing:
+def first_incumbent(part: Part) -> Incumbent:
     """The counting bounds and the greedy plan. Every run has them, however short its time limit."""
-    standing = Standing(part.problem, counting_bounds(part.problem), part.material, float(part.cost_step))
-    standing.offer(greedy_plan(part.problem))
-    if standing.bound == math.inf:
+    incumbent = Incumbent(part.problem, counting_bounds(part.problem), part.material, float(part.cost_step))
+    incumbent.update_plan(greedy_plan(part.problem))
+    if incumbent.lower_bound == math.inf:
         raise too_little_stock(part)
-    return standing
+    return incumbent
 
 
 def until_stopped(work: Callable[[], None]) -> str | None:

@@ -10,17 +10,16 @@ from cutstock.colgen.oracles import OracleLike
 from cutstock.colgen.root import Root
 from cutstock.colgen.run import Run
 from cutstock.colgen.settings import Settings
-from cutstock.colgen.standing import Standing
 from cutstock.errors import NoPlanError, of_material
-from cutstock.integer.repair import Repairer
+from cutstock.heuristics.repair import Repairer
 from cutstock.model.instance import Instance
-from cutstock.model.patterns import Floats, Packing, Patterns
 from cutstock.model.relaxation import FractionalPattern, Relaxation
 from cutstock.model.trace import Observer
-from cutstock.preparation import first_standing, start_run, take_turns, too_little_stock, until_stopped
-from cutstock.scaling import Part, split
-
-_STARTING_WORK = 300_000
+from cutstock.preparation import first_incumbent, start_run, take_turns, too_little_stock, until_stopped
+from cutstock.problem.incumbent import Incumbent
+from cutstock.problem.patterns import Floats, Packing, Patterns
+from cutstock.problem.scaling import Part, split
+from cutstock.tuning import HEURISTICS
 
 
 def relax(
@@ -42,7 +41,7 @@ def relax(
     solutions = [relaxer.solution() for relaxer in relaxers]
     return Relaxation(
         value=sum(value for value, _ in solutions),
-        lower_bound=sum((int(r.standing.bound) * r.part.cost_step for r in relaxers), Fraction(0)),
+        lower_bound=sum((int(r.incumbent.lower_bound) * r.part.cost_step for r in relaxers), Fraction(0)),
         converged=not outcomes,
         stop_reason=(stopped or min(outcomes)) if outcomes else "converged",
         patterns=tuple(pattern for _, patterns in solutions for pattern in patterns),
@@ -58,32 +57,32 @@ class _Relaxer:
 
     def __init__(self, part: Part, run: Run) -> None:
         self.part, self._run = part, run
-        self.standing: Standing = first_standing(part)
+        self.incumbent: Incumbent = first_incumbent(part)
         self.root: Root | None = None
         self._last: Step | None = None
 
     def steps(self) -> Iterator[None]:
-        standing, run = self.standing, self._run
-        columns = Patterns.blank() if standing.packing is None else standing.packing.patterns
+        incumbent, run = self.incumbent, self._run
+        columns = Patterns.blank() if incumbent.packing is None else incumbent.packing.patterns
         if run.settings.start == "heuristic":
-            columns += Repairer(standing, run).from_scratch(_STARTING_WORK)
-        self.root = Root(standing, run, columns)
+            columns += Repairer(incumbent, run).from_scratch(HEURISTICS.relaxation_work)
+        self.root = Root(incumbent, run, columns)
         for step in self.root.steps():
             self._last = step
-            if standing.bound == math.inf:
+            if incumbent.lower_bound == math.inf:
                 raise too_little_stock(self.part)
             yield
 
     def outcome(self) -> str:
         last = self._last
-        if last is None or len(last.offer.patterns):
+        if last is None or len(last.pricing.patterns):
             return "stopping_rule"
-        return "converged" if last.converged and not last.solution.short else "exhausted"
+        return "converged" if last.converged and not last.solution.uses_artificials else "exhausted"
 
     def solution(self) -> tuple[float, list[FractionalPattern]]:
         """The master's last solution or, if it has none that cuts every piece, the greedy plan."""
-        last, plan = self._last, self.standing.packing
-        if last is not None and not last.solution.short:
+        last, plan = self._last, self.incumbent.packing
+        if last is not None and not last.solution.uses_artificials:
             return self._described(last.solution.patterns, last.solution.amounts)
         if plan is None:
             raise NoPlanError(
@@ -94,7 +93,7 @@ class _Relaxer:
     def duals(self) -> dict[Fraction, float]:
         if self._last is None:
             return {}
-        duals = self._last.solution.duals * self.part.problem.cost_unit * self.standing.worth
+        duals = self._last.solution.duals * self.part.problem.cost_unit * self.incumbent.cost_scale
         return dict(zip(self.part.lengths, duals.tolist(), strict=True))
 
     def _described(self, patterns: Patterns, amounts: Floats) -> tuple[float, list[FractionalPattern]]:
@@ -109,4 +108,4 @@ class _Relaxer:
             )
             for group, amount in zip(groups, amounts.tolist(), strict=True)
         ]
-        return math.fsum(amounts * part.problem.costs[patterns.stock]) * self.standing.worth, described
+        return math.fsum(amounts * part.problem.costs[patterns.stock]) * self.incumbent.cost_scale, described

@@ -6,22 +6,22 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from cutstock.assembly import labelled_patterns
 from cutstock.colgen.oracles import OracleLike
 from cutstock.colgen.run import Run
 from cutstock.colgen.settings import Settings
-from cutstock.colgen.standing import Standing
 from cutstock.errors import CutstockError, NoPlanError, SolverError, of_material
 from cutstock.finishing.finisher import Finisher
 from cutstock.finishing.knives import in_cutting_order
 from cutstock.finishing.overruns import with_overruns
-from cutstock.integer.optimise import optimise
 from cutstock.model.instance import Instance
-from cutstock.model.patterns import Packing
 from cutstock.model.plan import Certificate, Pattern, Plan
 from cutstock.model.trace import Observer
-from cutstock.preparation import first_standing, start_run, take_turns, too_little_stock, until_stopped
-from cutstock.scaling import Part, split
+from cutstock.optimise import optimise
+from cutstock.preparation import first_incumbent, start_run, take_turns, too_little_stock, until_stopped
+from cutstock.problem.assembly import labelled_patterns
+from cutstock.problem.incumbent import Incumbent
+from cutstock.problem.patterns import Packing
+from cutstock.problem.scaling import Part, split
 from cutstock.verification.cuts import plan_faults
 
 
@@ -47,67 +47,67 @@ def solve(
     """
     run = start_run(instance, oracle, epsilon, solver, time_limit, seed, settings, observers)
     parts = split(instance)
-    standings = [first_standing(part) for part in parts]
-    run.time_limit -= _seconds_to_finish(instance, standings)
-    tasks = [_until_settled(part, standing, run) for part, standing in zip(parts, standings, strict=True)]
+    incumbents = [first_incumbent(part) for part in parts]
+    run.time_limit -= _seconds_to_finish(instance, incumbents)
+    tasks = [_until_settled(part, incumbent, run) for part, incumbent in zip(parts, incumbents, strict=True)]
     stopped = until_stopped(lambda: take_turns(tasks))
 
     finishers = [
-        Finisher(standing, _packing_of(part, standing, stopped), run)
-        for part, standing in zip(parts, standings, strict=True)
+        Finisher(incumbent, _packing_of(part, incumbent, stopped), run)
+        for part, incumbent in zip(parts, incumbents, strict=True)
     ]
     if stopped != "interrupted":
         offcuts = instance.min_offcut is not None
         tasks = [finisher.steps(fewer_setups and not stopped, offcuts) for finisher in finishers]
         until_stopped(lambda: take_turns(tasks))
 
-    reason = "optimal" if all(standing.settled for standing in standings) else stopped or "exhausted"
+    reason = "optimal" if all(incumbent.settled for incumbent in incumbents) else stopped or "exhausted"
     packings = [finisher.packing for finisher in finishers]
     try:
-        plan = _checked_plan(instance, parts, standings, packings, reason, run.deadline)
+        plan = _checked_plan(instance, parts, incumbents, packings, reason, run.deadline)
     except KeyboardInterrupt:  # only the writing up is left, so one Ctrl-C must not lose the plan
-        plan = _checked_plan(instance, parts, standings, packings, reason, run.started)
+        plan = _checked_plan(instance, parts, incumbents, packings, reason, run.started)
     return replace(plan, statistics=run.statistics(), trace=tuple(run.trace))
 
 
-def _seconds_to_finish(instance: Instance, standings: list[Standing]) -> float:
+def _seconds_to_finish(instance: Instance, incumbents: list[Incumbent]) -> float:
     """About how long labelling and checking will take. On a huge order that is some seconds."""
-    entries = sum(len(standing.packing.patterns.item) for standing in standings if standing.packing)
-    return max(35e-6 * (entries + len(instance.pieces)) + 200e-6 * len(standings) - 0.1, 0.0)
+    entries = sum(len(incumbent.packing.patterns.item) for incumbent in incumbents if incumbent.packing)
+    return max(35e-6 * (entries + len(instance.pieces)) + 200e-6 * len(incumbents) - 0.1, 0.0)
 
 
-def _until_settled(part: Part, standing: Standing, run: Run) -> Iterator[None]:
-    if standing.settled and run.settings.start == "heuristic":
+def _until_settled(part: Part, incumbent: Incumbent, run: Run) -> Iterator[None]:
+    if incumbent.settled and run.settings.start == "heuristic":
         return
     run.check_clock()
     try:
-        for _ in optimise(standing, run):
-            if standing.settled:
+        for _ in optimise(incumbent, run):
+            if incumbent.settled:
                 break
             yield
             run.check_clock()
     except SolverError:
         # A solver that the caller chose is theirs to mend. When ours fails, the plan in hand is still good.
-        if run.solver is not None or standing.packing is None:
+        if run.solver is not None or incumbent.packing is None:
             raise
-    if standing.bound == math.inf:
+    if incumbent.lower_bound == math.inf:
         raise too_little_stock(part)
 
 
-def _packing_of(part: Part, standing: Standing, stopped: str | None) -> Packing:
-    if standing.packing is None:
+def _packing_of(part: Part, incumbent: Incumbent, stopped: str | None) -> Packing:
+    if incumbent.packing is None:
         raise NoPlanError(
             f"the run ended ({(stopped or 'exhausted').replace('_', ' ')}) before it found a way "
             f"to cut the pieces{of_material(part.material)} from the stock given, "
             "or proved that there is none"
         )
-    return standing.packing
+    return incumbent.packing
 
 
 def _checked_plan(
     instance: Instance,
     parts: list[Part],
-    standings: list[Standing],
+    incumbents: list[Incumbent],
     packings: list[Packing],
     reason: str,
     deadline: float,
@@ -116,12 +116,12 @@ def _checked_plan(
     for part, packing in zip(parts, packings, strict=True):
         groups = with_overruns(part.problem, packing, part.overruns, deadline)
         patterns += labelled_patterns(part, in_cutting_order(groups))
-    certificates = tuple(map(_certificate, parts, standings))
+    certificates = tuple(map(_certificate, parts, incumbents))
     weighed = instance.stock_weight is not None
     ordered = (piece.length * piece.quantity for piece in instance.pieces)
     plan = Plan(
         patterns=tuple(patterns),
-        cost=sum((int(s.cost) * p.cost_step for p, s in zip(parts, standings, strict=True)), Fraction(0)),
+        cost=sum((int(s.cost) * p.cost_step for p, s in zip(parts, incumbents, strict=True)), Fraction(0)),
         lower_bound=sum((certificate.lower_bound for certificate in certificates), Fraction(0)),
         stop_reason=reason,
         cost_basis=instance.cost_basis,
@@ -142,11 +142,11 @@ def _checked_plan(
     return plan
 
 
-def _certificate(part: Part, standing: Standing) -> Certificate:
-    duals = zip(part.lengths, standing.proof.duals.duals.tolist(), strict=True)
+def _certificate(part: Part, incumbent: Incumbent) -> Certificate:
+    duals = zip(part.lengths, incumbent.dual_proof.duals.duals.tolist(), strict=True)
     return Certificate(
         material=part.material,
         duals=tuple((length, value) for length, value in duals if value),
-        dual_bound=int(standing.proof.bound) * part.cost_step,
-        lower_bound=int(standing.bound) * part.cost_step,
+        dual_bound=int(incumbent.dual_proof.bound) * part.cost_step,
+        lower_bound=int(incumbent.lower_bound) * part.cost_step,
     )

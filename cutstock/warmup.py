@@ -11,13 +11,13 @@ from cutstock.colgen.master import Master, MasterSolution
 from cutstock.colgen.run import Run
 from cutstock.colgen.settings import Settings
 from cutstock.finishing.setups import Recutter
-from cutstock.integer.bundles import Bundles
-from cutstock.integer.greedy import first_fit
-from cutstock.integer.local_search import repack
-from cutstock.integer.node import Node
-from cutstock.integer.node_pricing import NodePricer
-from cutstock.model.patterns import Packing, Patterns
-from cutstock.model.problem import Problem
+from cutstock.heuristics.greedy import first_fit
+from cutstock.heuristics.local_search import repack
+from cutstock.problem.patterns import Packing, Patterns
+from cutstock.problem.problem import Problem
+from cutstock.search.bundles import Bundles
+from cutstock.search.node import Node
+from cutstock.search.node_pricing import NodePricer
 from kkp_pricing import FPTAS, BranchAndBound, ExactDP, Knapsack
 
 _lock = threading.Lock()

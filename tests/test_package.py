@@ -10,8 +10,9 @@ import cutstock
 ROOT = Path(__file__).parents[1]
 # A part of cutstock may import from the parts before it, and from no later one.
 LAYERS = [
-    "version", "errors", "model", "formats", "reports", "verification", "colgen", "integer", "finishing",
-    "scaling", "assembly", "warmup", "preparation", "relaxing", "solving", "lab", "cli", "__main__",
+    "version", "errors", "model", "formats", "reports", "verification", "tuning", "problem", "colgen",
+    "heuristics", "search", "optimise", "finishing", "warmup", "preparation", "relaxing", "solving", "lab",
+    "cli", "__main__",
 ]  # fmt: skip
 
 

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cutstock.colgen.master import Master, MasterSolution
-from cutstock.colgen.pricing import Offer, Pricer
+from cutstock.colgen.pricing import Pricer, PricingResult
 from cutstock.colgen.run import Run
-from cutstock.colgen.standing import Standing
-from cutstock.model.patterns import Patterns
 from cutstock.model.trace import Iteration
+from cutstock.problem.incumbent import Incumbent
+from cutstock.problem.patterns import Patterns
 
-_NOT_PRICED = Offer(Patterns.blank(), 0.0, "none")
+_NOT_PRICED = PricingResult(Patterns.blank(), 0.0, "none")
 
 
 @dataclass(frozen=True)
@@ -20,18 +20,18 @@ class Step:
     """One iteration's solution of the master, and what pricing made of it."""
 
     solution: MasterSolution
-    offer: Offer
+    pricing: PricingResult
 
     @property
     def converged(self) -> bool:
         """Whether it is proved that no pattern improves the solution."""
-        return not len(self.offer.patterns) and self.offer.bound is not None
+        return not len(self.pricing.patterns) and self.pricing.bound is not None
 
 
 def generate_columns(
-    master: Master, pricer: Pricer, standing: Standing, run: Run, phase: str, enough: float = -math.inf
+    master: Master, pricer: Pricer, incumbent: Incumbent, run: Run, phase: str, cutoff: float = -math.inf
 ) -> Iterator[Step]:
-    """Iterate until no pattern improves the master, or its value is down to `enough`.
+    """Iterate until no pattern improves the master, or its value is down to `cutoff`.
 
     The caller may leave off after any step.
     """
@@ -39,32 +39,32 @@ def generate_columns(
         started = time.perf_counter()
         solution = master.solve()
         solved = time.perf_counter()
-        satisfied = solution.value <= enough and not solution.short
+        satisfied = solution.value <= cutoff and not solution.uses_artificials
         offer = _NOT_PRICED if satisfied else pricer(master.problem, solution)
         priced = time.perf_counter()
         step = Step(solution, offer)
         if phase == "root" and offer.bound is not None:
-            standing.prove(offer.bound, thorough=step.converged)
+            incumbent.update_lower_bound(offer.bound, thorough=step.converged)
         master.add(offer.patterns)
         seconds = time.perf_counter() - priced + solved - started, priced - solved
-        _record(step, standing, run, phase, *seconds)
+        _record(step, incumbent, run, phase, *seconds)
         yield step
-        if not len(offer.patterns) and not (solution.short and master.raise_penalty()):
+        if not len(offer.patterns) and not (solution.uses_artificials and master.raise_penalty()):
             return
 
 
-def _record(step: Step, standing: Standing, run: Run, phase: str, master: float, pricing: float) -> None:
-    offer, lp_worth = step.offer, standing.problem.cost_unit * standing.worth
+def _record(step: Step, incumbent: Incumbent, run: Run, phase: str, master: float, pricing: float) -> None:
+    offer, lp_worth = step.pricing, incumbent.problem.cost_unit * incumbent.cost_scale
     if len(offer.patterns):
         run.columns[offer.oracle] += len(offer.patterns)
     run.record(
         Iteration(
             iteration=len(run.trace) + 1,
-            material=standing.material,
+            material=incumbent.material,
             phase=phase,
             master_value=step.solution.value * lp_worth,
-            lower_bound=standing.bound * standing.worth,
-            best_cost=None if standing.cost == math.inf else standing.cost * standing.worth,
+            lower_bound=incumbent.lower_bound * incumbent.cost_scale,
+            best_cost=None if incumbent.cost == math.inf else incumbent.cost * incumbent.cost_scale,
             reduced_cost=offer.reduced_cost * lp_worth,
             oracle=offer.oracle,
             epsilon=offer.epsilon,

@@ -15,22 +15,22 @@ from cutstock.colgen.pulp_model import (
     ColumnProblem,
     Dropped,
     LpSolution,
-    NewCeilings,
     NewColumns,
-    NewFloors,
+    NewRightHandSides,
     NewRows,
+    NewUpperBounds,
 )
 from cutstock.colgen.run import Stop
 from cutstock.errors import MissingExtraError, SolverError
+from cutstock.tuning import MASTER
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_PIVOTS_AT_A_TIME = 3_000  # Python sees Ctrl-C only between two calls
 _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,
-    "simplex_iteration_limit": _PIVOTS_AT_A_TIME,
+    "simplex_iteration_limit": MASTER.pivots_at_a_time,
     "dual_feasibility_tolerance": 1e-10,
 }
 
@@ -86,16 +86,16 @@ class WarmHighs:
     def _apply(self, change: Change) -> None:
         highs = self._highs
         match change:
-            case NewRows(floors, entries):
-                size, matrix = len(floors), (len(entries.index), entries.start, entries.index, entries.value)
-                highs.addRows(size, floors, np.full(size, math.inf), *matrix)
+            case NewRows(rhs, entries):
+                size, matrix = len(rhs), (len(entries.index), entries.start, entries.index, entries.value)
+                highs.addRows(size, rhs, np.full(size, math.inf), *matrix)
             case NewColumns(costs, entries):
                 size, matrix = len(costs), (len(entries.index), entries.start, entries.index, entries.value)
                 highs.addCols(size, costs, np.zeros(size), np.full(size, math.inf), *matrix)
-            case NewFloors(rows, floors):
-                highs.changeRowsBounds(len(rows), rows, floors, np.full(len(rows), math.inf))
-            case NewCeilings(columns, ceilings):
-                highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), ceilings)
+            case NewRightHandSides(rows, rhs):
+                highs.changeRowsBounds(len(rows), rows, rhs, np.full(len(rows), math.inf))
+            case NewUpperBounds(columns, upper_bounds):
+                highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), upper_bounds)
             case Dropped(columns):
                 highs.deleteCols(len(columns), columns)
 

@@ -18,15 +18,14 @@ from cutstock.colgen.lp_solvers import AnyPulpSolver, LpSolver, WarmHighs
 from cutstock.colgen.pulp_model import ColumnProblem, LpSolution, Sparse
 from cutstock.colgen.run import Run
 from cutstock.errors import SolverError
-from cutstock.model.patterns import Flags, Floats, Ints, Patterns, starts_of
-from cutstock.model.problem import Problem
+from cutstock.problem.patterns import Flags, Floats, Ints, Patterns, starts_of
+from cutstock.problem.problem import Problem
+from cutstock.tuning import MASTER
 
 ZERO = 1e-6
 """An LP value below this counts as none."""
 
-_SHORTAGE = -1  # in place of a stock
-_FIRST_PENALTY, _LAST_PENALTY = 2.0, 1e7
-_COLUMNS_PER_ROW = 6
+_ARTIFICIAL = -1  # in place of a stock
 _SLOPPY = 1e-4
 
 
@@ -41,14 +40,14 @@ class MasterSolution:
     value: float
     patterns: Patterns
     amounts: Floats
-    short: bool
+    uses_artificials: bool
     duals: Floats
     cut_duals: Floats
     thresholds: Floats
     tally_duals: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
-    def whole(self) -> bool:
+    def is_integral(self) -> bool:
         """Whether every amount is a whole number."""
         return bool((np.abs(self.amounts - self.amounts.round()) <= ZERO).all())
 
@@ -63,7 +62,7 @@ class MasterSolution:
         return np.bincount(self.patterns.stock, self.amounts, len(self.thresholds)).astype(float)
 
     @property
-    def whole_bars(self) -> bool:
+    def has_integral_bars(self) -> bool:
         """Whether a whole number of bars of each stock is used."""
         return bool((np.abs(self.bars - self.bars.round()) <= 100 * ZERO).all())
 
@@ -92,8 +91,8 @@ class Master:
         self.cuts = np.zeros((0, 3), np.int64)
         self._run = run
         self._solver: LpSolver = WarmHighs() if run.solver is None else AnyPulpSolver(run.solver)
-        self._penalty = _FIRST_PENALTY
-        self._costs, self._ceilings, self._reduced = np.zeros(0), np.zeros(0), np.zeros(0)
+        self._penalty = MASTER.first_penalty
+        self._costs, self._upper_bounds, self._reduced = np.zeros(0), np.zeros(0), np.zeros(0)
         self._in_cuts = np.zeros((0, 0), np.int64)
         self._last: LpSolution | None = None
         counts_stock = problem.stocks > 1 or problem.supply[0] < problem.pieces or problem.least[0] > 0
@@ -102,12 +101,10 @@ class Master:
         names = [f"demand_{item}" for item in range(problem.items)]
         names += [f"{side}_{stock}" for side in ("least", "supply") for stock in range(self._counted)]
         names += [f"tally_{number}" for number in range(len(problem.tallies))]
-        self._floors = self._floors_of(problem)
+        self._rhs = self._rhs_of(problem)
         nothing = np.zeros(0, np.int64)
-        self.model.append_rows(
-            names, self._floors, Sparse(np.zeros(len(names) + 1, np.int64), nothing, nothing)
-        )
-        self._add_shortage()
+        self.model.append_rows(names, self._rhs, Sparse(np.zeros(len(names) + 1, np.int64), nothing, nothing))
+        self._add_artificials()
         self.add(Patterns.blank(np.arange(self._counted)) + patterns)
         if cuts is not None and len(cuts):
             self.add_cuts(cuts)
@@ -129,13 +126,13 @@ class Master:
         if counted:
             thresholds += supply_duals - least_duals
         thresholds -= tally_duals @ self.problem.tallies
-        real = columns.stock != _SHORTAGE
+        real = columns.stock != _ARTIFICIAL
         worth = columns.values(duals) - self._in_cuts @ cut_duals
         self._reduced = np.where(real, thresholds[columns.stock], self._costs) - worth
         value = float(self._costs @ solution.values)
         self._check(solution.values, value, row_duals)
         # Within the solver's tolerance a column may seem to improve; it must not be found again.
-        free = real & (self._ceilings == math.inf) & (self._reduced < 0)
+        free = real & (self._upper_bounds == math.inf) & (self._reduced < 0)
         np.maximum.at(thresholds, columns.stock[free], worth[free])
         used = solution.values > ZERO
         short = bool((used & ~real).any())
@@ -156,34 +153,34 @@ class Master:
         names = [f"cut_{len(self.cuts) + number}" for number in range(len(cuts))]
         self.cuts = np.concatenate([self.cuts, cuts])
         self._in_cuts = np.hstack([self._in_cuts, coefficients])
-        self._floors = self._floors_of(self.problem)
-        self.model.append_rows(names, self._floors[-len(cuts) :], Sparse(rows.start, rows.item, -rows.count))
+        self._rhs = self._rhs_of(self.problem)
+        self.model.append_rows(names, self._rhs[-len(cuts) :], Sparse(rows.start, rows.item, -rows.count))
 
-    def restrict(self, problem: Problem, ceilings: Floats | None = None) -> None:
+    def restrict(self, problem: Problem, upper_bounds: Floats | None = None) -> None:
         """Turn to another demand and supply, with upper bounds on the columns.
 
         Patterns that hold more of a length than is still wanted are held at zero.
         """
         self.problem = problem
-        floors = self._floors_of(problem)
-        changed = np.flatnonzero(floors != self._floors)
-        self._floors = floors
-        self.model.set_floors(changed, floors[changed])
-        ceilings = np.where(
-            self.columns.within(problem.demand), math.inf if ceilings is None else ceilings, 0.0
+        rhs = self._rhs_of(problem)
+        changed = np.flatnonzero(rhs != self._rhs)
+        self._rhs = rhs
+        self.model.set_rhs(changed, rhs[changed])
+        upper_bounds = np.where(
+            self.columns.within(problem.demand), math.inf if upper_bounds is None else upper_bounds, 0.0
         )
-        ceilings[self._permanent()] = math.inf
-        changed = np.flatnonzero(ceilings != self._ceilings)
-        self._ceilings = ceilings
-        self.model.set_ceilings(changed, ceilings[changed])
+        upper_bounds[self._permanent()] = math.inf
+        changed = np.flatnonzero(upper_bounds != self._upper_bounds)
+        self._upper_bounds = upper_bounds
+        self.model.set_upper_bounds(changed, upper_bounds[changed])
 
     def raise_penalty(self) -> bool:
         """Make shortage dearer, unless the LP could not bear it. Returns whether that was done."""
-        if self._penalty >= _LAST_PENALTY:
+        if self._penalty >= MASTER.last_penalty:
             return False
         self._penalty *= 30
-        self._keep(self.columns.stock != _SHORTAGE)
-        self._add_shortage()
+        self._keep(self.columns.stock != _ARTIFICIAL)
+        self._add_artificials()
         return True
 
     def publish(self) -> ColumnProblem:
@@ -192,18 +189,18 @@ class Master:
             self.model.store(self._last)
         return self.model
 
-    def _floors_of(self, problem: Problem) -> Floats:
-        floors = [problem.demand]
+    def _rhs_of(self, problem: Problem) -> Floats:
+        rhs = [problem.demand]
         if self._counted:
-            floors += [problem.least, -np.minimum(problem.supply, problem.least + 2 * problem.pieces)]
-        floors += [problem.tally_floors, -cut_limits(problem.demand, self.cuts)]
-        return np.concatenate(floors).astype(float)
+            rhs += [problem.least, -np.minimum(problem.supply, problem.least + 2 * problem.pieces)]
+        rhs += [problem.tally_rhs, -cut_limits(problem.demand, self.cuts)]
+        return np.concatenate(rhs).astype(float)
 
-    def _add_shortage(self) -> None:
+    def _add_artificials(self) -> None:
         ones = np.ones(self.problem.items, np.int64)
-        shortage = Patterns.single(_SHORTAGE * ones, np.arange(len(ones)), ones)
+        shortage = Patterns.single(_ARTIFICIAL * ones, np.arange(len(ones)), ones)
         if len(self.problem.tallies):  # a blank one makes up what the tallies lack
-            shortage += Patterns.blank(np.array([_SHORTAGE]))
+            shortage += Patterns.blank(np.array([_ARTIFICIAL]))
         self._append("shortage", shortage, np.full(len(shortage), self._penalty))
 
     def _append(self, prefix: str, patterns: Patterns, costs: Floats) -> None:
@@ -214,7 +211,7 @@ class Master:
         self.columns += patterns
         self._in_cuts = np.concatenate([self._in_cuts, in_cuts])
         self._costs = np.concatenate([self._costs, costs])
-        self._ceilings = np.concatenate([self._ceilings, np.full(len(costs), math.inf)])
+        self._upper_bounds = np.concatenate([self._upper_bounds, np.full(len(costs), math.inf)])
         self._reduced = np.concatenate([self._reduced, np.zeros(len(costs))])
 
     def _entries(self, patterns: Patterns, in_cuts: Ints) -> Sparse:
@@ -222,7 +219,7 @@ class Master:
         if not self._counted and not in_cuts.size:
             return Sparse(patterns.start, patterns.item, patterns.count)
         items, counted = self.problem.items, self._counted
-        real = np.flatnonzero(patterns.stock != _SHORTAGE) if counted else np.zeros(0, np.int64)
+        real = np.flatnonzero(patterns.stock != _ARTIFICIAL) if counted else np.zeros(0, np.int64)
         stock_rows, ones = items + patterns.stock[real], np.ones_like(real)
         added = np.hstack([self._in_tallies(patterns), -in_cuts])
         column, place = np.nonzero(added)
@@ -233,20 +230,20 @@ class Master:
         return Sparse(starts_of(np.bincount(owner, minlength=len(patterns))), row[order], value[order])
 
     def _in_tallies(self, patterns: Patterns) -> Ints:
-        shortage, blank = patterns.stock[:, None] == _SHORTAGE, patterns.sizes[:, None] == 0
+        shortage, blank = patterns.stock[:, None] == _ARTIFICIAL, patterns.sizes[:, None] == 0
         return np.where(shortage, blank, self.problem.tallies.T[patterns.stock])
 
     def _permanent(self) -> Flags:
-        permanent: Flags = (self.columns.stock == _SHORTAGE) | (self.columns.sizes == 0)
+        permanent: Flags = (self.columns.stock == _ARTIFICIAL) | (self.columns.sizes == 0)
         return permanent
 
     def _drop_stale_columns(self) -> None:
         """Once there are many columns, drop those that were furthest from entering the basis."""
-        most = _COLUMNS_PER_ROW * len(self._floors) + 200
+        most = MASTER.columns_per_row * len(self._rhs) + 200
         if len(self.columns) > most:
-            capped = (self._ceilings > 0) & (self._ceilings < math.inf)
+            capped = (self._upper_bounds > 0) & (self._upper_bounds < math.inf)
             staleness = np.where(self._permanent() | capped, 0.0, np.abs(self._reduced))
-            staleness[self._ceilings == 0] *= 100
+            staleness[self._upper_bounds == 0] *= 100
             kept = staleness <= max(np.partition(staleness, most * 2 // 3)[most * 2 // 3], ZERO)
             if np.count_nonzero(~kept) > most // 10:
                 self._keep(kept)
@@ -254,22 +251,22 @@ class Master:
     def _keep(self, kept: Flags) -> None:
         self.model.keep_columns(kept)
         self.columns, self._in_cuts = self.columns[kept], self._in_cuts[kept]
-        self._costs, self._ceilings, self._reduced = (
+        self._costs, self._upper_bounds, self._reduced = (
             self._costs[kept],
-            self._ceilings[kept],
+            self._upper_bounds[kept],
             self._reduced[kept],
         )
         self._last = None
 
     def _check(self, amounts: Floats, value: float, row_duals: Floats) -> None:
         """Trust no status: an optimum meets every row, no column improves it, and its duals add up to it."""
-        columns, free = self.columns, self._ceilings == math.inf
+        columns, free = self.columns, self._upper_bounds == math.inf
         cut = np.bincount(columns.item, columns.count * amounts[columns.owner], self.problem.items)
-        bars = np.bincount(columns.stock - _SHORTAGE, amounts, self._counted + 1)[1 : self._counted + 1]
+        bars = np.bincount(columns.stock - _ARTIFICIAL, amounts, self._counted + 1)[1 : self._counted + 1]
         added = [amounts @ self._in_tallies(columns), -(amounts @ self._in_cuts)]
         activity = np.concatenate([cut, bars, -bars, *added])
-        feasible = (activity >= self._floors - _SLOPPY * (1 + np.abs(self._floors))).all()
-        dual_value = row_duals @ self._floors + np.minimum(self._reduced[~free], 0) @ self._ceilings[~free]
+        feasible = (activity >= self._rhs - _SLOPPY * (1 + np.abs(self._rhs))).all()
+        dual_value = row_duals @ self._rhs + np.minimum(self._reduced[~free], 0) @ self._upper_bounds[~free]
         slack = _SLOPPY * self._penalty
         priced_out = self._reduced[free].min() > -slack
         if not (feasible and priced_out and abs(value - dual_value) < slack * max(value, 1.0)):

@@ -7,7 +7,7 @@ import numpy as np
 from cutstock.colgen.oracles import Stage
 from cutstock.colgen.run import Run
 from cutstock.errors import OracleError
-from cutstock.model.patterns import Ints
+from cutstock.problem.patterns import Ints
 from kkp_pricing import ExactDP, Knapsack, Selection
 
 _AUDIT_SLACK = 1e-9

@@ -6,20 +6,20 @@ from typing import Protocol
 
 import numpy as np
 
-from cutstock.colgen.bounds import DualBound, whole_duals
 from cutstock.colgen.master import MasterSolution
 from cutstock.colgen.oracle_calls import ask
 from cutstock.colgen.oracles import Stage
 from cutstock.colgen.run import Run, Stop
-from cutstock.model.patterns import Floats, Ints, Patterns
-from cutstock.model.problem import UNLIMITED, Problem, exact_dot
+from cutstock.problem.bounds import DualBound, integer_duals
+from cutstock.problem.patterns import Floats, Ints, Patterns
+from cutstock.problem.problem import UNLIMITED, Problem, exact_dot
 from kkp_pricing import FPTAS, ExactDP, Knapsack
 
 _BACKSTOP = Stage("exact", ExactDP(lazy=True))
 
 
 @dataclass(frozen=True)
-class Offer:
+class PricingResult:
     """Improving patterns, and the best reduced cost among them in LP costs.
 
     No patterns and a `bound` certify that the master is optimal.
@@ -35,7 +35,7 @@ class Offer:
 class Pricer(Protocol):
     """Anything that finds improving patterns."""
 
-    def __call__(self, problem: Problem, solution: MasterSolution, /) -> Offer:
+    def __call__(self, problem: Problem, solution: MasterSolution, /) -> PricingResult:
         """Price one solution of the master."""
 
 
@@ -67,40 +67,40 @@ class ChainPricer:
     def recentre(self, bound: DualBound) -> None:
         """Smooth towards these duals, if they give a better bound than the present centre."""
         value = bound.fractional()
-        if self.best_bound < value < math.inf and bound.need > 0:
+        if self.best_bound < value < math.inf and bound.objective > 0:
             self.best_bound = value
-            self._centre = bound.duals.astype(float) * (value / bound.problem.cost_unit / bound.need)
+            self._centre = bound.duals.astype(float) * (value / bound.problem.cost_unit / bound.objective)
 
-    def __call__(self, problem: Problem, solution: MasterSolution, /) -> Offer:
+    def __call__(self, problem: Problem, solution: MasterSolution, /) -> PricingResult:
         """Price one solution of the master."""
         weight = self._run.settings.smoothing
         trials = [solution.duals]
         if weight and self._centre is not None:
             trials.insert(0, weight * self._centre + (1 - weight) * solution.duals)
         for stage in list(self._stages):
-            if stage.scheduled and self._too_dear(stage, problem):
+            if stage.scheduled and self._costs_more_than_exact(stage, problem):
                 self._stages.remove(stage)
                 continue
             for duals in trials:
                 offer = self._price(stage, problem, solution, duals)
                 if len(offer.patterns):
                     break
-            if stage.scheduled and self._has_had_its_day(stage, offer):
+            if stage.scheduled and self._has_stalled(stage, offer):
                 self._stages.remove(stage)
             if len(offer.patterns):
                 break
-        if solution.short and offer.bound is not None and not len(offer.patterns):
+        if solution.uses_artificials and offer.bound is not None and not len(offer.patterns):
             return self._shortage_proof(problem, solution) or offer
         return offer
 
-    def _shortage_proof(self, problem: Problem, solution: MasterSolution) -> Offer | None:
+    def _shortage_proof(self, problem: Problem, solution: MasterSolution) -> PricingResult | None:
         """Pieces that fit plentiful stock are never short. Without them the duals may rule out any plan."""
         plentiful = problem.capacities[problem.supply >= problem.pieces].max(initial=0)
         scarce = np.where(problem.widths > plentiful, solution.duals, 0.0)
         offer = self._price(_BACKSTOP, problem, solution, scarce)
         return offer if offer.bound is not None and offer.bound.rounded() == math.inf else None
 
-    def _too_dear(self, stage: Stage, problem: Problem) -> bool:
+    def _costs_more_than_exact(self, stage: Stage, problem: Problem) -> bool:
         """The schedule goes past its first ε only while the FPTAS is cheaper than the exact DP."""
         first = next(stage for stage in self._run.stages if stage.scheduled)
         if stage is first or stage is self._stages[-1] or not isinstance(stage.oracle, FPTAS):
@@ -108,14 +108,16 @@ class ChainPricer:
         knapsack = self._knapsack(problem, problem.stocks - 1, problem.widths.astype(float), 0.0)
         return stage.oracle.work(knapsack) > ExactDP().work(knapsack)
 
-    def _has_had_its_day(self, stage: Stage, offer: Offer) -> bool:
+    def _has_stalled(self, stage: Stage, offer: PricingResult) -> bool:
         """Once the gains are small beside its ε, a scheme sees too few of them."""
         return stage is not self._stages[-1] and -offer.reduced_cost < (stage.epsilon or 0.0)
 
-    def _price(self, stage: Stage, problem: Problem, solution: MasterSolution, duals: Floats) -> Offer:
+    def _price(
+        self, stage: Stage, problem: Problem, solution: MasterSolution, duals: Floats
+    ) -> PricingResult:
         """Ask one oracle for each stock, and keep the patterns that improve the master."""
         proving = stage is _BACKSTOP
-        whole, scale = whole_duals(problem, duals) if proving else (None, 1.0)
+        whole, scale = integer_duals(problem, duals) if proving else (None, 1.0)
         profits = duals if whole is None else whole.astype(float)
         thresholds = solution.thresholds + tolerance(solution)
         wanted = columns_wanted(self._run, problem)
@@ -135,7 +137,7 @@ class ChainPricer:
         if bound is not None:
             self.recentre(bound)
         reduced_costs = solution.thresholds[found.stock] - found.values(solution.duals)
-        return Offer(found, float(reduced_costs.min(initial=0.0)), stage.name, stage.epsilon, bound)
+        return PricingResult(found, float(reduced_costs.min(initial=0.0)), stage.name, stage.epsilon, bound)
 
     def _knapsack(self, problem: Problem, stock: int, profits: Floats, threshold: float) -> Knapsack:
         limit = int(problem.limits[stock])

@@ -9,7 +9,7 @@ import numpy as np
 import pulp
 
 from cutstock.errors import SolverError
-from cutstock.model.patterns import Flags, Floats, Ints
+from cutstock.problem.patterns import Flags, Floats, Ints
 
 _PULP_4 = hasattr(pulp.LpProblem, "add_column")
 
@@ -32,7 +32,7 @@ class Sparse:
 class NewRows:
     """Constraints of the form row · x ≥ floor."""
 
-    floors: Floats
+    rhs: Floats
     entries: Sparse
 
 
@@ -45,19 +45,19 @@ class NewColumns:
 
 
 @dataclass(frozen=True)
-class NewFloors:
+class NewRightHandSides:
     """Right-hand sides."""
 
     rows: Ints
-    floors: Floats
+    rhs: Floats
 
 
 @dataclass(frozen=True)
-class NewCeilings:
+class NewUpperBounds:
     """Upper bounds of variables."""
 
     columns: Ints
-    ceilings: Floats
+    upper_bounds: Floats
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Dropped:
     columns: Ints
 
 
-Change: TypeAlias = NewRows | NewColumns | NewFloors | NewCeilings | Dropped
+Change: TypeAlias = NewRows | NewColumns | NewRightHandSides | NewUpperBounds | Dropped
 
 
 @dataclass(frozen=True)
@@ -89,13 +89,13 @@ class ColumnProblem(pulp.LpProblem):  # type: ignore[misc]
         self.changes: list[Change] = []
         self.created = 0
 
-    def append_rows(self, names: list[str], floors: Floats, entries: Sparse) -> None:
+    def append_rows(self, names: list[str], rhs: Floats, entries: Sparse) -> None:
         """Add constraints."""
-        for name, floor, terms in zip(names, floors.tolist(), entries.terms(self.columns), strict=True):
+        for name, floor, terms in zip(names, rhs.tolist(), entries.terms(self.columns), strict=True):
             expression = pulp.lpSum(value * variable for variable, value in terms)
             self.addConstraint(expression >= floor, name)
             self.rows.append(self.get_constraint_by_name(name))
-        self.changes.append(NewRows(floors, entries))
+        self.changes.append(NewRows(rhs, entries))
 
     def append_columns(self, prefix: str, costs: Floats, entries: Sparse) -> None:
         """Add variables, named by the prefix and a running number."""
@@ -112,17 +112,17 @@ class ColumnProblem(pulp.LpProblem):  # type: ignore[misc]
             self.columns.append(variable)
         self.changes.append(NewColumns(costs, entries))
 
-    def set_floors(self, rows: Ints, floors: Floats) -> None:
+    def set_rhs(self, rows: Ints, rhs: Floats) -> None:
         """Change right-hand sides."""
-        for row, floor in zip(rows.tolist(), floors.tolist(), strict=True):
+        for row, floor in zip(rows.tolist(), rhs.tolist(), strict=True):
             self.rows[row].changeRHS(floor)
-        self.changes.append(NewFloors(rows, floors))
+        self.changes.append(NewRightHandSides(rows, rhs))
 
-    def set_ceilings(self, columns: Ints, ceilings: Floats) -> None:
+    def set_upper_bounds(self, columns: Ints, upper_bounds: Floats) -> None:
         """Change upper bounds."""
-        for column, ceiling in zip(columns.tolist(), ceilings.tolist(), strict=True):
+        for column, ceiling in zip(columns.tolist(), upper_bounds.tolist(), strict=True):
             self.columns[column].upBound = None if ceiling == math.inf else ceiling
-        self.changes.append(NewCeilings(columns, ceilings))
+        self.changes.append(NewUpperBounds(columns, upper_bounds))
 
     def keep_columns(self, kept: Flags) -> None:
         """Drop the other variables. PuLP cannot forget one, so it is fixed at zero there."""

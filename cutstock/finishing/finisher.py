@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from cutstock.colgen.run import Run
-from cutstock.colgen.standing import Standing
 from cutstock.finishing.setups import Recutter
-from cutstock.model.patterns import Packing
+from cutstock.problem.incumbent import Incumbent
+from cutstock.problem.patterns import Packing
 
 _SHORT_WORK_PER_PATTERN, _MOST_SHORT_WORK = 4_000, 150_000
 _OFFCUT_EFFORT = 20  # times the usual, when the order keeps offcuts
@@ -21,8 +21,8 @@ _GRACE = 0.2  # seconds past the time limit in which a short effort may still be
 class Finisher:
     """Holds one material's final packing, which is complete and no dearer at any moment."""
 
-    def __init__(self, standing: Standing, packing: Packing, run: Run) -> None:
-        self._standing, self._problem, self._run = standing, standing.problem, run
+    def __init__(self, incumbent: Incumbent, packing: Packing, run: Run) -> None:
+        self._incumbent, self._problem, self._run = incumbent, incumbent.problem, run
         self.packing = packing.merged()
         demand, knives = self._problem.demand, int(self._problem.most_pieces.max())
         # Every length is in a pattern, and only a pattern of lengths that are wanted twice can repeat.
@@ -64,4 +64,4 @@ class Finisher:
         # Recutting a plan that was not optimal can empty a bar.
         if self._problem.cost_of(packing) <= self._problem.cost_of(self.packing):
             self.packing = packing
-            self._standing.offer(packing)
+            self._incumbent.update_plan(packing)

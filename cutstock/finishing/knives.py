@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from cutstock.model.patterns import Group
+from cutstock.problem.patterns import Group
 
 
 def in_cutting_order(groups: list[Group]) -> list[Group]:

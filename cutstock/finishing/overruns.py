@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
-from cutstock.model.patterns import Group, Ints, Packing
-from cutstock.model.problem import Problem
+from cutstock.problem.patterns import Group, Ints, Packing
+from cutstock.problem.problem import Problem
 from kkp_pricing import ExactDP, Knapsack
 
 _MOST_KNAPSACKS = 500

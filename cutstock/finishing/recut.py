@@ -1,6 +1,6 @@
 """Can these pieces be cut with a few patterns that are each used a given number of times?"""
 
-from cutstock.model.patterns import Ints
+from cutstock.problem.patterns import Ints
 from kkp_pricing.jit import kernel
 
 MOST_PATTERNS = 6

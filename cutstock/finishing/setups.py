@@ -20,8 +20,8 @@ from cutstock.finishing.recut import (
     TIMES,
     recut,
 )
-from cutstock.model.patterns import Ints, Packing, Patterns, starts_of
-from cutstock.model.problem import Problem
+from cutstock.problem.patterns import Ints, Packing, Patterns, starts_of
+from cutstock.problem.problem import Problem
 from kkp_pricing.jit import kernel
 
 _MOST_LENGTHS = 40  # in the patterns of one move

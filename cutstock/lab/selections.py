@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cutstock.model.patterns import Ints
-from cutstock.model.problem import exact_dot
+from cutstock.problem.patterns import Ints
+from cutstock.problem.problem import exact_dot
 from kkp_pricing import Knapsack
 
 

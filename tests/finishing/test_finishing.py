@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 from cutstock import Instance, Piece, lab, solve, verify
 from cutstock.finishing import finisher
 from cutstock.finishing.knives import in_cutting_order
-from cutstock.model.patterns import Group
+from cutstock.problem.patterns import Group
 from tests.reference import random_order
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import cutstock
 from cutstock import InputError, Instance, Piece, Plan, Stock
 from cutstock.model.exact import from_json_fields, json_fields, show, to_fraction
-from cutstock.model.patterns import Patterns
+from cutstock.problem.patterns import Patterns
 
 HERE = Path(__file__).parent
 

@@ -14,9 +14,9 @@ from cutstock.model.exact import show, to_count
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
 from cutstock.model.relaxation import Relaxation
+from cutstock.problem.scaling import Part, split
 from cutstock.reports.files import PathLike, atomic_write, extension_of
 from cutstock.reports.text import plain
-from cutstock.scaling import Part, split
 
 SOURCE = (0, 0)
 STOCK = "stock"

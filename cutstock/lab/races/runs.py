@@ -20,7 +20,7 @@ from cutstock.lab.races.results import Result
 from cutstock.model.exact import to_count
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
-from cutstock.scaling import split
+from cutstock.problem.scaling import split
 
 _TASKS = ("relax", "solve")
 

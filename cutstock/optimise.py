@@ -1,0 +1,82 @@
+"""The order in which the methods are tried on one material: the cheapest first, until the plan is proved."""
+
+import math
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cutstock.colgen.master import MasterSolution
+from cutstock.colgen.root import Root
+from cutstock.colgen.run import Run
+from cutstock.heuristics.dive import dive
+from cutstock.heuristics.repair import Repairer
+from cutstock.heuristics.subset_sum import fullest_first
+from cutstock.problem.incumbent import Incumbent
+from cutstock.problem.patterns import Packing, Patterns
+from cutstock.problem.problem import Problem
+from cutstock.search.tree import TreeSearch
+from cutstock.tuning import HEURISTICS, MASTER
+
+
+def optimise(incumbent: Incumbent, run: Run) -> Iterator[None]:
+    """Improve the plan and the bound, yielding now and then. The caller leaves off once they meet."""
+    repairer = Repairer(incumbent, run)
+    columns = Patterns.blank() if incumbent.packing is None else incumbent.packing.patterns
+    if run.settings.start == "heuristic":
+        columns += repairer.from_scratch(HEURISTICS.starting_work)
+        yield
+        if (fullest := fullest_first(incumbent.problem, run)) is not None:
+            incumbent.update_plan(fullest)
+            columns += fullest.patterns
+            yield
+        yield from _descend_if_large(repairer, incumbent)
+    root = Root(incumbent, run, columns)
+    solution = yield from _round_at_root(root, repairer, incumbent)
+    repairer.descend(HEURISTICS.root_work)
+    yield from dive(_aimed(incumbent, repairer, solution), root.master, root.pricer, repairer, incumbent, run)
+    if run.settings.backstop:
+        yield from TreeSearch(root.master, repairer, incumbent, run).steps()
+
+
+def _round_at_root(
+    root: Root, repairer: Repairer, incumbent: Incumbent
+) -> Generator[None, None, MasterSolution]:
+    """Generate columns while that can raise the bound or leaves rounding more room, and round on the way."""
+    problem, round_below = incumbent.problem, math.inf
+    for number, step in enumerate(root.steps(), start=1):
+        value = step.solution.value * problem.cost_unit
+        lead = incumbent.lower_bound - value + 1e-7 * problem.cost_unit
+        to_gain = value - root.pricer.best_bound
+        last = not len(step.pricing.patterns) or (
+            to_gain <= MASTER.close_enough * lead and not step.solution.uses_artificials
+        )
+        promising, routine = lead >= 0 and value <= round_below, number % HEURISTICS.root_rounding_every == 0
+        if not incumbent.settled and (last or promising or routine):
+            repairer.from_lp(Packing.empty(), problem, step.solution, HEURISTICS.root_work)
+            round_below = value - to_gain / 2
+            if routine:
+                repairer.descend(HEURISTICS.root_work)
+        yield
+        yield from _descend_if_large(repairer, incumbent)
+        if last and not step.solution.uses_artificials:
+            break
+    return step.solution
+
+
+def _descend_if_large(repairer: Repairer, incumbent: Incumbent) -> Iterator[None]:
+    """With thousands of lengths one LP takes seconds, and the local search deserves as long."""
+    items = incumbent.problem.items
+    if items > HEURISTICS.many_lengths:
+        for work in (2 * items**2, 20 * items**2):
+            repairer.descend(min(work, HEURISTICS.most_large_work), to_bound=True)
+            yield
+
+
+def _aimed(incumbent: Incumbent, repairer: Repairer, solution: MasterSolution) -> Problem:
+    """With several stocks a dive is held to a mix of bars that meets the bound, or it would miss it."""
+    problem = incumbent.problem
+    if problem.stocks == 1 or incumbent.packing is None:
+        return problem
+    mix = repairer.mixes.near(solution.bars.astype(np.int64), incumbent.lower_bound)
+    return problem if mix is None else replace(problem, supply=mix, least=mix)

@@ -1,0 +1,69 @@
+"""The best plan and the best bound so far, for one material."""
+
+import math
+from dataclasses import dataclass
+
+from cutstock.problem.bounds import DualBound
+from cutstock.problem.patterns import Ints, Packing
+from cutstock.problem.problem import Problem
+
+
+@dataclass(frozen=True)
+class DualProof:
+    """Duals, the bound that follows from them, and a mix of bars that would come near it."""
+
+    duals: DualBound
+    bound: float
+    mix: Ints | None
+
+
+class Incumbent:
+    """Costs are integers, or infinity: for no plan yet, and as the bound when no plan exists.
+
+    Each update is one assignment, so that Ctrl-C cannot leave half of one. `cost_scale` is what one unit
+    of the problem's cost is worth in the plan. `counting` holds the bounds that it starts from.
+    """
+
+    def __init__(
+        self, problem: Problem, bounds: list[DualBound], material: str | None, cost_scale: float
+    ) -> None:
+        self.problem, self.material, self.cost_scale = problem, material, cost_scale
+        self.search_bound: float = 0
+        self.counting = bounds
+        self._incumbent: tuple[float, Packing | None] = math.inf, None
+        strongest = max(bounds, key=DualBound.fractional)
+        self.dual_proof = DualProof(strongest, *strongest.cheapest_mix())
+
+    @property
+    def cost(self) -> float:
+        """The cost of the best plan."""
+        return self._incumbent[0]
+
+    @property
+    def packing(self) -> Packing | None:
+        """The best plan."""
+        return self._incumbent[1]
+
+    @property
+    def lower_bound(self) -> float:
+        """No plan costs less."""
+        return max(self.dual_proof.bound, self.search_bound)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the best plan is proved optimal, or it is proved that there is none."""
+        return self.lower_bound >= self.cost
+
+    def update_plan(self, packing: Packing | None) -> bool:
+        """Keep a complete plan if it is the cheapest so far, and say whether it is."""
+        if packing is None or (cost := self.problem.cost_of(packing)) >= self.cost:
+            return False
+        self._incumbent = cost, packing
+        return True
+
+    def update_lower_bound(self, duals: DualBound, thorough: bool = False) -> None:
+        """Keep a bound on the whole problem if it is the best. Whole bars are counted if `thorough`."""
+        if thorough or duals.rounded() > self.dual_proof.bound:
+            proof = DualProof(duals, *duals.cheapest_mix())
+            if proof.bound >= self.dual_proof.bound:
+                self.dual_proof = proof

@@ -1,0 +1,1 @@
+"""Branch, cut and price: the exact finish. Start at `tree.py`."""

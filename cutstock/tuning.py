@@ -1,0 +1,77 @@
+"""How much effort each method gets. These values change the speed, and never what is true.
+
+Work is counted in steps and not in seconds, so that a run that finishes is repeatable.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class MasterTuning:
+    """The restricted master and its pricing."""
+
+    first_penalty: float = 2.0  # the cost of an artificial variable, in bars of the dearest stock
+    last_penalty: float = 1e7  # any higher, and the LP loses its precision
+    columns_per_row: int = 6  # past this, the columns furthest from the basis are dropped
+    pivots_at_a_time: int = 3_000  # Python sees Ctrl-C only between two calls of the LP solver
+    table_cells: int = 2_000_000  # of the DP table that bounds the pattern walk
+    close_enough: float = 0.2  # leave the root when the LP can gain only this share of its lead on the bound
+
+
+@dataclass
+class HeuristicTuning:
+    """Rounding, diving and the local search. Its work is the number of swaps that it may weigh."""
+
+    starting_work: int = 1_500_000  # before any LP
+    relaxation_work: int = 300_000  # for the first columns, when only the LP is wanted
+    root_work: int = 1_000_000  # for each rounding of the root LP
+    dive_work: int = 500_000  # for each rounding in a dive
+    node_work: int = 200_000  # for each rounding in the search
+    new_mix_work: int = 2_000_000  # when the search first meets a mix of whole bars
+    descent_work: int = 1_000_000  # for each step of a bisection between the plan and the bound
+    descent_steps: int = 12
+    root_rounding_every: int = 16  # iterations, while the LP is still above the bound
+    node_rounding_every: int = 4  # nodes
+    descent_every: int = 16  # nodes
+    loose_pieces: int = 1_000  # the most that the local search moves, where patterns repeat
+    many_lengths: int = 800  # from here on one LP takes seconds, and the local search gets as long
+    most_large_work: int = 300_000_000  # for one such turn
+    subset_sum_cells: int = 20_000_000  # for a plan of the fullest bars; past that the LP is quicker
+
+    discrepancies: int = 1  # how often one path of a dive departs from the LP's first choice
+    dead_ends: int = 4  # after so many, the exact search is the better use of time
+    dive_batch: float = 0.05  # the share of the fractional patterns that one step may fix
+    dive_slack: float = 0.2  # the share of the LP's lead on the aim that a step may lose without pricing
+    dive_rounding_at: float = 0.75  # the share of the pieces that is left at the next rounding
+
+    most_mixes: int = 6_000  # mixes of bars weighed at once
+    most_varied_stocks: int = 40
+    widest_span: int = 60  # numbers of bars of one stock
+    remembered_duals: int = 24
+    roomy_enough: float = 0.5  # of the most room to spare; a mix far from a known one is harder to fill
+
+
+@dataclass
+class SearchTuning:
+    """Branch, cut and price."""
+
+    root_cut_rounds: int = 10
+    cuts_a_round: int = 20
+    most_cuts: int = 150  # in the master, before the slack ones are dropped
+    cuts_per_item: int = 3  # in one round
+    least_violation: float = 0.05
+    most_cut_items: int = 600  # separation looks at so many items, pairs and triples at most
+    most_cut_pairs: int = 1_500
+    most_cut_triples: int = 10_000
+    most_variables: int = 40_000  # that the PuLP model has ever had, before it is built anew
+    largest_pool: int = 4_000  # patterns that reduced-cost fixing lists
+    pool_every: int = 4  # levels of the tree
+    recency: float = 1.05  # in branching, how much more each closed node counts than the one before
+    credit: float = 10.0  # what the latest counts for, in bar lengths of a pair's own length
+    most_tallies: int = 2
+    tally_multiples: int = 120  # of one stock's cost, among which a tally is looked for
+    tally_thinness: float = 0.5  # a tally's range, as a share of any one stock's or the tally's before
+    mix_nodes: int = 4_000  # for the cheapest mix of whole bars behind a bound
+
+
+MASTER, HEURISTICS, SEARCH = MasterTuning(), HeuristicTuning(), SearchTuning()
