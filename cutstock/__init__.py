@@ -18,6 +18,7 @@ from cutstock.errors import (
     NoPlanError,
     OracleError,
     OutputError,
+    RuleError,
     SolverError,
 )
 from cutstock.model.instance import Instance, Piece, Stock
@@ -25,6 +26,7 @@ from cutstock.model.plan import Certificate, Cut, Pattern, Plan
 from cutstock.model.relaxation import FractionalPattern, Relaxation
 from cutstock.model.rules import Percent, Rules, StockRules
 from cutstock.model.trace import Audit, Iteration, Statistics
+from cutstock.model.user_rules import hereditary
 from cutstock.version import __version__
 
 # The rest load on first use, so that `cutstock --help` and `verify` need not wait for a solver.
@@ -60,7 +62,7 @@ else:
 __all__ = [
     "Audit", "Certificate", "Cut", "CutstockError", "FractionalPattern", "InfeasibleError", "InputError",
     "Instance", "Iteration", "MissingExtraError", "NoPlanError", "OracleError", "OutputError", "Pattern",
-    "Percent", "Piece", "Plan", "Relaxation", "Rules", "Settings", "SolverError", "Statistics", "Stock",
-    "StockRules", "Verdict", "__version__", "read", "relax", "solve", "verify", "warm_up", "write",
-    "write_offcuts",
+    "Percent", "Piece", "Plan", "Relaxation", "RuleError", "Rules", "Settings", "SolverError", "Statistics",
+    "Stock", "StockRules", "Verdict",
+    "__version__", "hereditary", "read", "relax", "solve", "verify", "warm_up", "write", "write_offcuts",
 ]  # fmt: skip

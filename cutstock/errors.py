@@ -10,7 +10,7 @@ class InputError(CutstockError, ValueError):
 
 
 class InfeasibleError(CutstockError):
-    """No plan exists: a piece fits no stock, or the stock is too little."""
+    """No plan exists: a piece fits no stock, the stock is too little, or the rules allow none."""
 
 
 class NoPlanError(CutstockError):
@@ -19,6 +19,10 @@ class NoPlanError(CutstockError):
 
 class OracleError(CutstockError):
     """A pricing oracle raised, or broke the oracle contract."""
+
+
+class RuleError(CutstockError):
+    """A user's rule or side row cannot be loaded, raised, or gave no proper answer."""
 
 
 class SolverError(CutstockError):

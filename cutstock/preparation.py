@@ -19,10 +19,9 @@ from cutstock.heuristics.greedy import first_fit, greedy_plan
 from cutstock.model.exact import show, to_count
 from cutstock.model.instance import Instance
 from cutstock.model.trace import Observer
-from cutstock.problem.counting import counting_bounds
 from cutstock.problem.incumbent import Incumbent
+from cutstock.problem.part import Part
 from cutstock.problem.problem import UNLIMITED
-from cutstock.problem.scaling import Part
 from cutstock.warmup import warm_up
 
 _MOST_NAMED = 8
@@ -58,7 +57,7 @@ def start_run(
 
 def first_incumbent(part: Part) -> Incumbent:
     """The counting bounds and the greedy plan. Every run has them, however short its time limit."""
-    incumbent = Incumbent(part.problem, counting_bounds(part.problem), part.material, float(part.cost_step))
+    incumbent = Incumbent(part)
     incumbent.update_plan(greedy_plan(part.problem))
     if incumbent.lower_bound == math.inf:
         raise too_little_stock(part)

@@ -17,8 +17,9 @@ from cutstock.model.relaxation import FractionalPattern, Relaxation
 from cutstock.model.trace import Observer
 from cutstock.preparation import first_incumbent, start_run, take_turns, too_little_stock, until_stopped
 from cutstock.problem.incumbent import Incumbent
+from cutstock.problem.part import Part
 from cutstock.problem.patterns import Floats, Packing, Patterns
-from cutstock.problem.scaling import Part, split
+from cutstock.problem.scaling import split
 from cutstock.tuning import HEURISTICS
 
 

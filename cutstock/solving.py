@@ -20,8 +20,9 @@ from cutstock.optimise import optimise
 from cutstock.preparation import first_incumbent, start_run, take_turns, too_little_stock, until_stopped
 from cutstock.problem.assembly import labelled_patterns
 from cutstock.problem.incumbent import Incumbent
+from cutstock.problem.part import Part
 from cutstock.problem.patterns import Packing
-from cutstock.problem.scaling import Part, split
+from cutstock.problem.scaling import split
 from cutstock.verification.cuts import plan_faults
 
 
@@ -114,7 +115,7 @@ def _checked_plan(
 ) -> Plan:
     patterns: list[Pattern] = []
     for part, packing in zip(parts, packings, strict=True):
-        groups = with_overruns(part.problem, packing, part.overruns, deadline)
+        groups = with_overruns(part.problem, packing, (part.allowed - part.problem.most).tolist(), deadline)
         patterns += labelled_patterns(part, in_cutting_order(groups))
     certificates = tuple(map(_certificate, parts, incumbents))
     weighed = instance.stock_weight is not None

@@ -53,9 +53,8 @@ def _call_every_kernel() -> None:
     for oracle in (ExactDP(), BranchAndBound()):  # an exact count takes the paths of hard pricing problems
         oracle(Knapsack([9.0, 7.0, 6.5, 2.0], [6, 5, 3, 2], 9, 2, exact=True))
 
-    arrays = [np.array(values) for values in ([5, 3], [1, 3], [8], [3], [1], [9], [0])]
-    arrays += [np.zeros((0, 1), np.int64), np.zeros(0, np.int64)]  # no tallies
-    problem = Problem(*arrays)
+    arrays = [np.array(values) for values in ([5, 3], [1, 3], [8], [3], [1], [9])]
+    problem = Problem.plain(*arrays)
     run = Run([], Settings(), math.inf)
     repack(problem, np.array([2]), Packing.empty(), 100, run, 0)
     Recutter(problem, first_fit(problem), 0).gather_waste(100)

@@ -60,7 +60,7 @@ def _record(step: Step, incumbent: Incumbent, run: Run, phase: str, master: floa
     run.record(
         Iteration(
             iteration=len(run.trace) + 1,
-            material=incumbent.material,
+            material=incumbent.part.material,
             phase=phase,
             master_value=step.solution.value * lp_worth,
             lower_bound=incumbent.lower_bound * incumbent.cost_scale,

@@ -53,6 +53,11 @@ class Pattern:
             runs.append((cut.length, cut.count + joined))
         return self.material, self.stock_length, tuple(runs)
 
+    def describe(self) -> str:
+        """One bar in a few words, for a message."""
+        cuts = " + ".join(f"{cut.count} x {show(Fraction(cut.length))}" for cut in self.pieces)
+        return f"{cuts} from {show(Fraction(self.stock_length))}"
+
 
 @dataclass(frozen=True)
 class Certificate:

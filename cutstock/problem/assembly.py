@@ -4,12 +4,13 @@ from collections import deque
 from collections.abc import Iterator
 
 from cutstock.model.plan import Cut, Pattern
+from cutstock.problem.part import Part
 from cutstock.problem.patterns import Group
-from cutstock.problem.scaling import Part
 
 
 def labelled_patterns(part: Part, groups: list[Group]) -> list[Pattern]:
     """The groups as patterns, in the same order. A group splits where a length's label changes."""
+    groups = [Group(group.stock, group.counts, group.times * part.batch) for group in groups]
     cut = [0] * part.problem.items
     for group in groups:
         for item, count in group.counts.items():
@@ -32,7 +33,7 @@ def _labels(part: Part, item: int, total: int) -> deque[tuple[str | None, int]]:
 
 def _split(part: Part, group: Group, queues: list[deque[tuple[str | None, int]]]) -> Iterator[Pattern]:
     stock_length = part.stock[group.stock].length
-    stock_cost = int(part.problem.costs[group.stock]) * part.cost_step
+    stock_cost = part.roll_costs[group.stock]
     left = group.times
     while left:
         times = max(min(left, *(queues[item][0][1] // count for item, count in group.counts.items())), 1)

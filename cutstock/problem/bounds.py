@@ -46,12 +46,16 @@ class DualBound:
         return _Cover(self).spare(budget)
 
 
-def integer_duals(problem: Problem, duals: Floats) -> tuple[Ints, float]:
-    """The duals scaled as far as keeps all pattern values exact, and rounded down; and the scale."""
-    densest = float((duals / problem.widths).max()) * float(problem.capacities.max())
-    richest = min(densest, float(duals.max()) * float(problem.limits.max()))
-    scale = math.ldexp(1.0, _BITS - math.frexp(max(richest, 1e-9))[1])
-    return (duals * scale).astype(np.int64), scale
+def integer_duals(problem: Problem, duals: Floats, largest: float = 0.0) -> tuple[Ints, float]:
+    """The duals scaled as far as keeps all pattern values exact, and rounded down; and the scale.
+
+    `largest` is any other number that must stay in range.
+    """
+    sizes = np.abs(duals)
+    densest = float((sizes / problem.widths).max()) * float(problem.capacities.max())
+    richest = min(densest, float(sizes.max()) * float(problem.limits.max()))
+    scale = math.ldexp(1.0, _BITS - math.frexp(max(richest, largest, 1e-9))[1])
+    return np.floor(duals * scale).astype(np.int64), scale
 
 
 class _Cover:
@@ -82,7 +86,7 @@ class _Cover:
     def rounded(self) -> float:
         bound = self._at_least(0, self._need, self._base)
         # No plan needs more than the dearest bar for each piece.
-        return bound if bound <= self._problem.pieces * self._problem.cost_unit else math.inf
+        return bound if bound <= self._problem.most_bars * self._problem.cost_unit else math.inf
 
     def search(self) -> tuple[float, Ints | None]:
         floor = self.rounded()

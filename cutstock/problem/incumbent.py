@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from cutstock.problem.bounds import DualBound
+from cutstock.problem.counting import counting_bounds
+from cutstock.problem.part import Part
 from cutstock.problem.patterns import Ints, Packing
-from cutstock.problem.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -22,16 +23,16 @@ class Incumbent:
 
     Each update is one assignment, so that Ctrl-C cannot leave half of one. `cost_scale` is what one unit
     of the problem's cost is worth in the plan. `counting` holds the bounds that it starts from.
+    `short_runs` is the cheapest packing that was refused only for the length of its runs.
     """
 
-    def __init__(
-        self, problem: Problem, bounds: list[DualBound], material: str | None, cost_scale: float
-    ) -> None:
-        self.problem, self.material, self.cost_scale = problem, material, cost_scale
+    def __init__(self, part: Part) -> None:
+        self.part, self.problem, self.cost_scale = part, part.problem, float(part.cost_step)
+        self.short_runs: Packing | None = None
         self.search_bound: float = 0
-        self.counting = bounds
+        self.counting = counting_bounds(part.problem)
         self._incumbent: tuple[float, Packing | None] = math.inf, None
-        strongest = max(bounds, key=DualBound.fractional)
+        strongest = max(self.counting, key=DualBound.fractional)
         self.dual_proof = DualProof(strongest, *strongest.cheapest_mix())
 
     @property
@@ -55,9 +56,20 @@ class Incumbent:
         return self.lower_bound >= self.cost
 
     def update_plan(self, packing: Packing | None) -> bool:
-        """Keep a complete plan if it is the cheapest so far, and say whether it is."""
+        """Keep a plan if it is legal and the cheapest so far, and say whether it is.
+
+        Every plan passes this gate, so a heuristic that knows nothing of a rule is never wrong.
+        """
         if packing is None or (cost := self.problem.cost_of(packing)) >= self.cost:
             return False
+        packing, rules = packing[(packing.patterns.sizes > 0) & (packing.times > 0)], self.problem.rules
+        if not self.problem.cuts_order(packing):
+            return False
+        if rules is not None and rules.broken_runs(packing):
+            if self.short_runs is None or cost <= self.problem.cost_of(self.short_runs):
+                self.short_runs = packing
+            return False
+        cost = self.problem.cost_of(packing)
         self._incumbent = cost, packing
         return True
 

@@ -47,6 +47,26 @@ class Patterns:
         start = np.searchsorted(owner, np.arange(len(rows) + 1))
         return cls(np.zeros(len(rows), np.int64) + stock, start, item, rows[owner, item])
 
+    @classmethod
+    def from_entries(cls, stock: Ints, owner: Ints, item: Ints, count: Ints) -> "Patterns":
+        """From entries in any order. Those of one pattern and item are added up."""
+        items = int(item.max(initial=0)) + 1
+        keys, place = np.unique(owner * items + item, return_inverse=True)
+        total = np.zeros(len(keys), np.int64)
+        np.add.at(total, place, count)
+        return cls(stock, np.searchsorted(keys // items, np.arange(len(stock) + 1)), keys % items, total)
+
+    @classmethod
+    def joined(cls, parts: "list[Patterns]") -> "Patterns":
+        """All of these, one after another."""
+        if len(parts) < 2:
+            return parts[0] if parts else cls.blank()
+        stock, sizes, item, count = (
+            np.concatenate([getattr(part, name) for part in parts])
+            for name in ("stock", "sizes", "item", "count")
+        )
+        return cls(stock, starts_of(sizes), item, count)
+
     def __len__(self) -> int:
         return len(self.stock)
 
@@ -83,6 +103,16 @@ class Patterns:
         fits = np.ones(len(self), np.bool_)
         fits[self.owner[self.count > most[self.item]]] = False
         return fits
+
+    def most_times(self, most: Ints) -> Ints:
+        """How often each pattern can be cut from so many of each item."""
+        times = np.full(len(self), most.max(initial=0))
+        np.minimum.at(times, self.owner, most[self.item] // self.count)
+        return times
+
+    def distinct(self) -> "Patterns":
+        """Each pattern once, and none that is blank."""
+        return Packing.once(self).merged().patterns
 
     def counts_of(self, items: Ints) -> Ints:
         """A dense matrix with a row for each pattern and a column for each of these sorted items."""

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from operator import mul
 
 import numpy as np
 
-from cutstock.problem.patterns import Floats, Ints, Packing, Patterns
+from cutstock.problem.patterns import Flags, Floats, Ints, Packing, Patterns
+from cutstock.problem.rules import PatternRules, SideRow
 
 UNLIMITED = 2**61
 """Stands for no limit on a supply or on the pieces from a bar."""
@@ -20,16 +22,20 @@ def exact_dot(left: Ints, right: Ints) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Cut `demand[i]` pieces of `widths[i]`, which fall strictly, at least cost.
+    """Cut from `demand[i]` to `most[i]` pieces of `widths[i]`, which never rise, at least cost.
 
     A bar of stock s holds `capacities[s]` in at most `limits[s]` pieces and costs `costs[s]`. From
     `least[s]` to `supply[s]` such bars are used. Kerf and trim are folded into widths and capacities.
+
+    Overruns cannot lower the cost unless a rule needs them. So without such `rules`, `most` is the demand,
+    and finishing adds the overruns. Each side row of the rules must reach its `side_rhs`.
 
     In the search, the bars weighted by row t of `tallies` must also add up to `tally_rhs[t]` or more.
     """
 
     widths: Ints
     demand: Ints
+    most: Ints
     capacities: Ints
     limits: Ints
     costs: Ints
@@ -37,10 +43,78 @@ class Problem:
     least: Ints
     tallies: Ints
     tally_rhs: Ints
+    rules: PatternRules | None = None
+    side_rhs: tuple[Fraction, ...] = ()
+
+    @classmethod
+    def plain(
+        cls, widths: Ints, demand: Ints, capacities: Ints, limits: Ints, costs: Ints, supply: Ints
+    ) -> "Problem":
+        """A problem with no rules, before any branching."""
+        tallies = np.zeros((0, len(costs)), np.int64), np.zeros(0, np.int64)
+        return cls(widths, demand, demand, capacities, limits, costs, supply, np.zeros_like(costs), *tallies)
+
+    def under(self, rules: PatternRules) -> "Problem":
+        """The problem with these rules, or with none if they forbid nothing."""
+        binding = rules.restricts_patterns or rules.shortest_run > 1 or rules.side_rows
+        return replace(self, rules=rules if binding else None)
+
+    def allows(self, patterns: Patterns) -> Flags:
+        """Which patterns may be cut. Every column and every plan is judged here."""
+        allowed: Flags = (self.waste(patterns) >= 0) & (patterns.sizes > 0)
+        allowed &= np.bincount(patterns.owner, patterns.count, len(patterns)) <= self.limits[patterns.stock]
+        if self.rules is not None and self.rules.restricts_patterns:
+            allowed[allowed] = self.rules.allows(patterns[allowed])
+        return allowed
+
+    def usable(self, patterns: Patterns) -> Flags:
+        """Which patterns may be cut, and hold few enough of each item for the shortest run."""
+        usable = patterns.within(self.most_per_bar)
+        usable[usable] = self.allows(patterns[usable])
+        return usable
+
+    def cuts_order(self, packing: Packing) -> bool:
+        """Whether legal patterns cut the order from stock that is there, and meet the side rows."""
+        cut = packing.pieces(self.items)
+        return bool(
+            ((self.demand <= cut) & (cut <= self.most)).all()
+            and (packing.bars(self.stocks) <= self.supply).all()
+            and self.allows(packing.patterns).all()
+            and all(row.total(packing) >= rhs for row, rhs in zip(self.side_rows, self.side_rhs, strict=True))
+        )
+
+    def is_plan(self, packing: Packing) -> bool:
+        """Whether the packing cuts the order, in legal runs."""
+        return self.cuts_order(packing) and not (self.rules and self.rules.broken_runs(packing))
+
+    @property
+    def allows_surplus(self) -> bool:
+        """Whether pieces beyond the demand can be left out of any plan, so that covering rows will do."""
+        return self.rules is None or self.rules.hereditary
+
+    @property
+    def side_rows(self) -> tuple[SideRow, ...]:
+        """The user's rows."""
+        return () if self.rules is None else self.rules.side_rows
+
+    @cached_property
+    def most_per_bar(self) -> Ints:
+        """The most of each item that a pattern can hold, if it is to last for the shortest run."""
+        rules = self.rules
+        return self.most // rules.shortest_run if rules and rules.pattern_is_setup else self.most
+
+    @cached_property
+    def most_bars(self) -> int:
+        """No plan has more bars."""
+        return int(self.most.sum())
+
+    def value_of_order(self, duals: Ints) -> int:
+        """The least that a plan's pieces are worth at these duals, which may be negative."""
+        return exact_dot(duals, np.where(duals < 0, self.most, self.demand))
 
     @property
     def items(self) -> int:
-        """The number of distinct widths."""
+        """The number of items: of distinct widths, unless a rule tells labels apart."""
         return len(self.widths)
 
     @property
@@ -71,7 +145,7 @@ class Problem:
     @cached_property
     def most_pieces(self) -> Ints:
         """The most pieces that one bar of each stock can give."""
-        widths, demand = self.widths[::-1], self.demand[::-1]
+        widths, demand = self.widths[::-1], self.most[::-1]
         # Clipped, so that the running total cannot overflow.
         demand = np.minimum(demand, self.capacities.max() // widths + 1)
         filled, counted = np.cumsum(widths * demand), np.cumsum(demand)
@@ -83,7 +157,7 @@ class Problem:
     def copies(self, stock: int) -> Ints:
         """The most of each item that one bar can give."""
         most: Ints = np.minimum(
-            np.minimum(self.demand, self.capacities[stock] // self.widths), self.limits[stock]
+            np.minimum(self.most_per_bar, self.capacities[stock] // self.widths), self.limits[stock]
         )
         return most
 
@@ -97,11 +171,14 @@ class Problem:
 
     def after(self, packing: Packing) -> "Problem":
         """What is left to do once this is cut."""
-        bars = packing.bars(self.stocks)
+        bars, cut = packing.bars(self.stocks), packing.pieces(self.items)
+        side_rows = zip(self.side_rows, self.side_rhs, strict=True)
         return replace(
             self,
-            demand=np.maximum(self.demand - packing.pieces(self.items), 0),
+            demand=np.maximum(self.demand - cut, 0),
+            most=np.maximum(self.most - cut, 0),
             supply=self.supply - bars,
             least=np.maximum(self.least - bars, 0),
             tally_rhs=self.tally_rhs - self.tallies @ bars,
+            side_rhs=tuple(rhs - row.total(packing) for row, rhs in side_rows),
         )

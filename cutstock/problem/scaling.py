@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -11,43 +11,24 @@ from cutstock.errors import InfeasibleError, InputError, of_material
 from cutstock.model.exact import show
 from cutstock.model.instance import Instance, Piece, Stock
 from cutstock.model.limits import MAX_LENGTHS, MAX_SCALED_COST, MAX_SCALED_LENGTH
+from cutstock.model.user_rules import Rule
+from cutstock.problem.compiling import UserRow, with_rules
+from cutstock.problem.part import Part
 from cutstock.problem.problem import UNLIMITED, Problem
 
 _MOST_NAMED = 5
 
 
-@dataclass(frozen=True)
-class Part:
-    """One material of an order. Item i of `problem` stands for `rows[i]`, and stock s for `stock[s]`.
-
-    One unit of the problem's width is `step` long, and one unit of its cost is worth `cost_step`.
-    """
-
-    material: str | None
-    problem: Problem
-    rows: tuple[tuple[Piece, ...], ...]
-    stock: tuple[Stock, ...]
-    step: Fraction
-    cost_step: Fraction
-
-    @property
-    def lengths(self) -> list[Fraction]:
-        """The length of each item."""
-        return [rows[0].length for rows in self.rows]
-
-    @property
-    def overruns(self) -> list[int]:
-        """How many more of each item may be cut than must be."""
-        return [sum(row.most - row.quantity for row in rows) for rows in self.rows]
-
-
-def split(instance: Instance) -> list[Part]:
+def split(instance: Instance, rules: Sequence[Rule] = (), side_rows: Sequence[UserRow] = ()) -> list[Part]:
     """Scale each material of the order. Raises if a piece fits no stock or a limit is passed."""
     rows: dict[str | None, list[Piece]] = defaultdict(list)
     for piece in instance.pieces:
         if piece.most:
             rows[piece.material].append(piece)
-    return [_scale(instance, material, rows[material]) for material in instance.materials]
+    parts = [_scale(instance, material, rows[material]) for material in instance.materials]
+    if instance.rules or rules or side_rows:
+        return [with_rules(instance, part, rules, side_rows) for part in parts]
+    return parts
 
 
 def _scale(instance: Instance, material: str | None, pieces: list[Piece]) -> Part:
@@ -80,7 +61,7 @@ def _scale(instance: Instance, material: str | None, pieces: list[Piece]) -> Par
         raise InputError(_too_fine(material, f"stock {show(stock[-1].length)} is more than"))
     kinds = _distinct_stock(instance, stock, rooms, widths[-1])
     costs, cost_step = _whole_costs([instance.cost_of(entry) for entry, _, _ in kinds])
-    problem = Problem(
+    problem = Problem.plain(
         widths=np.array([width // divisor for width in widths], np.int64),
         demand=np.array([sum(piece.quantity for piece in by_width[width]) for width in widths], np.int64),
         capacities=np.array([room // divisor for _, room, _ in kinds], np.int64),
@@ -89,12 +70,10 @@ def _scale(instance: Instance, material: str | None, pieces: list[Piece]) -> Par
         ),
         costs=np.array(costs, np.int64),
         supply=np.array([supply for _, _, supply in kinds], np.int64),
-        least=np.zeros(len(kinds), np.int64),
-        tallies=np.zeros((0, len(kinds)), np.int64),
-        tally_rhs=np.zeros(0, np.int64),
     )
     rows = tuple(tuple(by_width[width]) for width in widths)
-    return Part(material, problem, rows, tuple(entry for entry, _, _ in kinds), step, cost_step)
+    allowed = np.array([sum(row.most for row in own) for own in rows], np.int64)
+    return Part(material, problem, rows, tuple(entry for entry, _, _ in kinds), step, cost_step, allowed)
 
 
 def _common_denominator(lengths: list[Fraction], material: str | None) -> int:
@@ -113,7 +92,12 @@ def _distinct_stock(
     kinds: dict[object, tuple[Stock, int, int]] = {}
     for entry, room in zip(stock, rooms, strict=True):
         if room >= narrowest:
-            key = entry.length, instance.cost_of(entry), instance.piece_limit(entry)
+            key = (
+                entry.length,
+                instance.cost_of(entry),
+                instance.piece_limit(entry),
+                instance.roll_rules(entry),
+            )
             supply = (entry.quantity or UNLIMITED) + (kinds[key][2] if key in kinds else 0)
             kinds[key] = entry, room, min(supply, UNLIMITED)
     return list(kinds.values())

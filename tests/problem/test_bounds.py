@@ -1,6 +1,7 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,8 +17,8 @@ def test_the_cheapest_mix_and_the_spare_value_agree_with_trying_every_mix():
         rng = random.Random(seed)
         costs, values, least = ([rng.randint(0, most) for _ in range(3)] for most in (9, 12, 1))
         supply = [bars + rng.randint(0, 4) for bars in least]
-        no_tallies = np.zeros((0, 3), np.int64), np.zeros(0, np.int64)
-        problem = Problem(*map(np.array, ([1], [99], [5] * 3, [5] * 3, costs, supply, least)), *no_tallies)
+        problem = Problem.plain(*map(np.array, ([1], [99], [5] * 3, [5] * 3, costs, supply)))
+        problem = replace(problem, least=np.array(least))
         bound = DualBound(problem, np.array([1]), rng.randint(0, 60), values)
         mixes = list(
             itertools.product(*(range(low, high + 1) for low, high in zip(least, supply, strict=True)))

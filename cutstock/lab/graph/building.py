@@ -14,7 +14,8 @@ from cutstock.model.exact import show, to_count
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
 from cutstock.model.relaxation import Relaxation
-from cutstock.problem.scaling import Part, split
+from cutstock.problem.part import Part
+from cutstock.problem.scaling import split
 from cutstock.reports.files import PathLike, atomic_write, extension_of
 from cutstock.reports.text import plain
 

@@ -1,0 +1,142 @@
+"""The rules of one material in integers. `Problem.allows` and `Problem.is_plan` apply them."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Protocol, TypeAlias
+
+import numpy as np
+
+from cutstock.problem.patterns import Flags, Floats, Ints, Packing, Patterns
+
+Setup: TypeAlias = tuple[int, tuple[tuple[int, int], ...]]
+"""What the machine is set to: the number of a stock length, and pairs of a length's number and a count."""
+
+
+class CustomRule(Protocol):
+    """A rule that only a user's function knows."""
+
+    name: str
+    hereditary: bool
+
+    def __call__(self, patterns: Patterns, /) -> Flags:
+        """Which of the patterns it allows."""
+
+
+@dataclass(frozen=True)
+class SideRow:
+    """A user's row of the master: Σ weight · coefficient(p) · x(p) ≥ its right-hand side.
+
+    Coefficients are never negative, so an upper limit has a negative weight.
+    """
+
+    name: str
+    coefficients: Callable[[Patterns], list[Fraction]]
+    weight: int
+
+    def entries(self, patterns: Patterns) -> Floats:
+        """What one bar of each pattern adds to the row."""
+        entries: Floats = self.weight * np.array(self.coefficients(patterns), float)
+        return entries
+
+    def total(self, packing: Packing) -> Fraction:
+        """What a packing adds to the row, exactly."""
+        terms = zip(self.coefficients(packing.patterns), packing.times.tolist(), strict=True)
+        return self.weight * sum((coefficient * times for coefficient, times in terms), Fraction(0))
+
+
+@dataclass(frozen=True, eq=False)
+class PatternRules:
+    """What a plan must keep to, beyond each stock's capacity and piece limit.
+
+    Item i has the length numbered `length_of[i]` and the label numbered `label_of[i]`, and is `net[i]` long
+    without its kerf. On a bar of stock s the net lengths add up to `min_used[s]` or more, and there are at
+    most `max_lengths[s]` lengths and `max_labels[s]` labels. Stocks of one length share their
+    `stock_length_of`, and so their setups.
+    """
+
+    length_of: Ints
+    label_of: Ints
+    net: Ints
+    min_used: Ints
+    max_lengths: Ints
+    max_labels: Ints
+    stock_length_of: Ints
+    min_run: int = 1
+    run_multiple: int = 1
+    custom: tuple[CustomRule, ...] = ()
+    side_rows: tuple[SideRow, ...] = ()
+
+    @cached_property
+    def limits_lengths(self) -> bool:
+        """Whether any stock's `max_lengths` is below the number of lengths."""
+        return bool(self.max_lengths.min() <= self.length_of.max())
+
+    @cached_property
+    def limits_labels(self) -> bool:
+        """Whether any stock's `max_labels` is below the number of labels."""
+        return bool(self.max_labels.min() <= self.label_of.max())
+
+    @cached_property
+    def restricts_patterns(self) -> bool:
+        """Whether some pattern that fits may be forbidden."""
+        return bool(self.min_used.any() or self.limits_lengths or self.limits_labels or self.custom)
+
+    @property
+    def shortest_run(self) -> int:
+        """The fewest bars of a setup that is cut at all."""
+        return self.next_run(1)
+
+    @cached_property
+    def pattern_is_setup(self) -> bool:
+        """Whether no two patterns share a setup, as they do if they differ only in labels or in price."""
+        return all(own.max() + 1 == len(own) for own in (self.length_of, self.stock_length_of))
+
+    @cached_property
+    def hereditary(self) -> bool:
+        """Whether a plan stays legal when pieces are left out. Only then may the LP cut a surplus."""
+        runs_hold = self.min_run <= self.run_multiple and (self.run_multiple == 1 or self.pattern_is_setup)
+        rules_hold = all(rule.hereditary for rule in self.custom)
+        return runs_hold and rules_hold and not self.min_used.any() and not self.side_rows
+
+    def next_run(self, bars: int) -> int:
+        """The shortest legal run of at least so many bars."""
+        return bars and -(-max(bars, self.min_run) // self.run_multiple) * self.run_multiple
+
+    def allows(self, patterns: Patterns) -> Flags:
+        """Which patterns keep the rules for one bar. A user's function sees only those that keep the rest."""
+        allowed: Flags = patterns.values(self.net) >= self.min_used[patterns.stock]
+        if self.limits_lengths:
+            allowed &= _distinct(patterns, self.length_of) <= self.max_lengths[patterns.stock]
+        if self.limits_labels:
+            allowed &= _distinct(patterns, self.label_of) <= self.max_labels[patterns.stock]
+        for rule in self.custom:
+            allowed[allowed] = rule(patterns[allowed])
+        return allowed
+
+    def setups(self, patterns: Patterns) -> list[Setup]:
+        """The setup of each pattern."""
+        by_length = Patterns.from_entries(
+            self.stock_length_of[patterns.stock],
+            patterns.owner,
+            self.length_of[patterns.item],
+            patterns.count,
+        )
+        return [(key[0], tuple(zip(key[1::2], key[2::2], strict=True))) for key in by_length.keys()]  # noqa: SIM118
+
+    def broken_runs(self, packing: Packing) -> dict[Setup, int]:
+        """The setups that are cut too seldom, or not in whole sets, with how often they are cut."""
+        if self.shortest_run == 1:
+            return {}
+        runs: Counter[Setup] = Counter()
+        for setup, times in zip(self.setups(packing.patterns), packing.times.tolist(), strict=True):
+            runs[setup] += times
+        return {setup: bars for setup, bars in runs.items() if self.next_run(bars) != bars}
+
+
+def _distinct(patterns: Patterns, group_of: Ints) -> Ints:
+    groups = len(group_of)
+    pairs = np.unique(patterns.owner * groups + group_of[patterns.item])
+    return np.bincount(pairs // groups, minlength=len(patterns))
