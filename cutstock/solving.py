@@ -2,28 +2,21 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from cutstock.colgen.oracles import OracleLike
 from cutstock.colgen.run import Run
 from cutstock.colgen.settings import Settings
-from cutstock.errors import CutstockError, NoPlanError, SolverError, of_material
-from cutstock.finishing.finisher import Finisher
-from cutstock.finishing.knives import in_cutting_order
-from cutstock.finishing.overruns import with_overruns
+from cutstock.concluding import conclude, seconds_to_finish
+from cutstock.errors import SolverError
 from cutstock.model.instance import Instance
-from cutstock.model.plan import Certificate, Pattern, Plan
+from cutstock.model.plan import Plan
 from cutstock.model.trace import Observer
 from cutstock.optimise import optimise
 from cutstock.preparation import first_incumbent, start_run, take_turns, too_little_stock, until_stopped
-from cutstock.problem.assembly import labelled_patterns
 from cutstock.problem.incumbent import Incumbent
 from cutstock.problem.part import Part
-from cutstock.problem.patterns import Packing
 from cutstock.problem.scaling import split
-from cutstock.verification.cuts import plan_faults
 
 
 def solve(
@@ -49,32 +42,10 @@ def solve(
     run = start_run(instance, oracle, epsilon, solver, time_limit, seed, settings, observers)
     parts = split(instance)
     incumbents = [first_incumbent(part) for part in parts]
-    run.time_limit -= _seconds_to_finish(instance, incumbents)
+    run.time_limit -= seconds_to_finish(instance, incumbents)
     tasks = [_until_settled(part, incumbent, run) for part, incumbent in zip(parts, incumbents, strict=True)]
     stopped = until_stopped(lambda: take_turns(tasks))
-
-    finishers = [
-        Finisher(incumbent, _packing_of(part, incumbent, stopped), run)
-        for part, incumbent in zip(parts, incumbents, strict=True)
-    ]
-    if stopped != "interrupted":
-        offcuts = instance.min_offcut is not None
-        tasks = [finisher.steps(fewer_setups and not stopped, offcuts) for finisher in finishers]
-        until_stopped(lambda: take_turns(tasks))
-
-    reason = "optimal" if all(incumbent.settled for incumbent in incumbents) else stopped or "exhausted"
-    packings = [finisher.packing for finisher in finishers]
-    try:
-        plan = _checked_plan(instance, parts, incumbents, packings, reason, run.deadline)
-    except KeyboardInterrupt:  # only the writing up is left, so one Ctrl-C must not lose the plan
-        plan = _checked_plan(instance, parts, incumbents, packings, reason, run.started)
-    return replace(plan, statistics=run.statistics(), trace=tuple(run.trace))
-
-
-def _seconds_to_finish(instance: Instance, incumbents: list[Incumbent]) -> float:
-    """About how long labelling and checking will take. On a huge order that is some seconds."""
-    entries = sum(len(incumbent.packing.patterns.item) for incumbent in incumbents if incumbent.packing)
-    return max(35e-6 * (entries + len(instance.pieces)) + 200e-6 * len(incumbents) - 0.1, 0.0)
+    return conclude(instance, incumbents, run, stopped, fewer_setups)
 
 
 def _until_settled(part: Part, incumbent: Incumbent, run: Run) -> Iterator[None]:
@@ -93,61 +64,3 @@ def _until_settled(part: Part, incumbent: Incumbent, run: Run) -> Iterator[None]
             raise
     if incumbent.lower_bound == math.inf:
         raise too_little_stock(part)
-
-
-def _packing_of(part: Part, incumbent: Incumbent, stopped: str | None) -> Packing:
-    if incumbent.packing is None:
-        raise NoPlanError(
-            f"the run ended ({(stopped or 'exhausted').replace('_', ' ')}) before it found a way "
-            f"to cut the pieces{of_material(part.material)} from the stock given, "
-            "or proved that there is none"
-        )
-    return incumbent.packing
-
-
-def _checked_plan(
-    instance: Instance,
-    parts: list[Part],
-    incumbents: list[Incumbent],
-    packings: list[Packing],
-    reason: str,
-    deadline: float,
-) -> Plan:
-    patterns: list[Pattern] = []
-    for part, packing in zip(parts, packings, strict=True):
-        groups = with_overruns(part.problem, packing, (part.allowed - part.problem.most).tolist(), deadline)
-        patterns += labelled_patterns(part, in_cutting_order(groups))
-    certificates = tuple(map(_certificate, parts, incumbents))
-    weighed = instance.stock_weight is not None
-    ordered = (piece.length * piece.quantity for piece in instance.pieces)
-    plan = Plan(
-        patterns=tuple(patterns),
-        cost=sum((int(s.cost) * p.cost_step for p, s in zip(parts, incumbents, strict=True)), Fraction(0)),
-        lower_bound=sum((certificate.lower_bound for certificate in certificates), Fraction(0)),
-        stop_reason=reason,
-        cost_basis=instance.cost_basis,
-        kerf=instance.kerf,
-        trim=instance.trim,
-        min_offcut=instance.min_offcut,
-        unit=instance.unit,
-        name=instance.name,
-        certificates=certificates,
-        rules=instance.rules,
-        setup_cost=instance.setup_cost or Fraction(0),
-        weight_per_length=instance.weight_per_length,
-        weight_unit=instance.weight_unit if weighed else None,
-        ordered_length=sum(ordered, Fraction(0)) if weighed else None,
-    )
-    if faults := plan_faults(instance, plan):
-        raise CutstockError(f"cutstock made a wrong plan; please report this order: {faults[0]}")
-    return plan
-
-
-def _certificate(part: Part, incumbent: Incumbent) -> Certificate:
-    duals = zip(part.lengths, incumbent.dual_proof.duals.duals.tolist(), strict=True)
-    return Certificate(
-        material=part.material,
-        duals=tuple((length, value) for length, value in duals if value),
-        dual_bound=int(incumbent.dual_proof.bound) * part.cost_step,
-        lower_bound=int(incumbent.lower_bound) * part.cost_step,
-    )

@@ -11,8 +11,8 @@ ROOT = Path(__file__).parents[1]
 # A part of cutstock may import from the parts before it, and from no later one.
 LAYERS = [
     "version", "errors", "model", "formats", "reports", "verification", "tuning", "problem", "colgen",
-    "heuristics", "search", "optimise", "finishing", "warmup", "preparation", "relaxing", "solving", "lab",
-    "cli", "__main__",
+    "heuristics", "search", "optimise", "finishing", "warmup", "preparation", "concluding", "relaxing",
+    "solving", "lab", "cli", "__main__",
 ]  # fmt: skip
 
 
