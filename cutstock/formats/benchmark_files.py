@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import islice
 
 from cutstock.errors import InputError
-from cutstock.formats.order import Order
+from cutstock.formats.order import WARNING, Order
 from cutstock.formats.source import Report
 from cutstock.formats.words.measures import quote
 from cutstock.model.instance import Instance, Piece, Stock
@@ -16,6 +16,7 @@ Line = tuple[int, list[str]]  # its number in the file, and its words
 _MAX_WORDS = 1000
 _MAX_DIGITS = 100
 _STARTS_WITH_A_COUNT = re.compile(r"\s*[0-9]{1,9}[ \t]*\n")
+_VBP_OPTION = re.compile(r"\$?\b([A-Z_]{1,20}) ?\{([^{}]*)\};?")
 _LINE = re.compile(r"\S[^\n]*")
 
 
@@ -29,8 +30,18 @@ def _lines(text: str) -> list[Line]:
     return lines
 
 
+def _without_options(text: str) -> str:
+    """A .vbp file without its options, such as `VTYPE{I};`, and without the `INSTANCE{` around its rows."""
+    if "{" not in text:
+        return text
+    return _VBP_OPTION.sub(
+        lambda option: option[2] if option[1] == "INSTANCE" else "\n" * option[2].count("\n"), text
+    )
+
+
 def recognise(text: str, stock_given: bool) -> str | None:
     """Tell `bpplib` and `vbp` from a plain list, by the counts that their first lines announce."""
+    text = _without_options(text)
     if not _STARTS_WITH_A_COUNT.match(text):
         return None
     rows = [words for _, words in _lines(text)]
@@ -96,7 +107,12 @@ def read_bpplib(text: str, report: Report) -> Order:
 
 def read_vbp(text: str, report: Report) -> Order:
     """The number of dimensions, the capacities, the number of rows, then rows of sizes and a quantity."""
-    lines = _lines(text)
+    for name, value in _VBP_OPTION.findall(text):
+        if name == "BINARY" and value.strip() != "0":
+            raise InputError("BINARY allows each length only once on a roll, which is not supported")
+        if name == "VTYPE" and value.strip() == "C":
+            report(f"{WARNING}VTYPE{{C}} asks for the LP relaxation, which is what `cutstock relax` solves")
+    lines = _lines(_without_options(text))
     if len(lines) < 4:
         raise InputError("a .vbp file has the dimensions, the capacities, the number of rows, and the rows")
     (dimensions,) = _numbers(lines[0], 1, "the number of dimensions")
@@ -113,7 +129,7 @@ def read_vbp(text: str, report: Report) -> Order:
             raise InputError(f"row {line[0]}: the second size must be 1, to count pieces, not {second[0]}")
         pieces.append(_piece(line, length, quantity))
     report(f"VPSolver file: {count} rows read, roll length {roll}")
-    return Order(pieces, [Stock(roll)], max_pieces=limit[0] if limit else None)
+    return Order(pieces, [Stock(roll)], {"max_pieces": limit[0] if limit else None})
 
 
 def to_bpplib(instance: Instance) -> str:
@@ -125,6 +141,7 @@ def to_bpplib(instance: Instance) -> str:
         "several stock lengths": len(instance.stock) > 1,
         "limited or priced stock": stock.quantity is not None or stock.price is not None,
         "kerf or trim": instance.kerf or instance.trim,
+        "rules or a setup cost": instance.rules or instance.setup_cost,
         "several materials": len(instance.materials) > 1,
         "quantity ranges": any(piece.most != piece.quantity for piece in instance.pieces),
         "lengths that are not whole": any(length.denominator != 1 for length in lengths),

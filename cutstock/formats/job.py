@@ -18,10 +18,22 @@ from cutstock.formats.words.measures import MILLIMETRES, quote
 from cutstock.model.exact import from_json_fields, json_fields
 from cutstock.model.instance import Instance, Piece, Stock
 from cutstock.model.limits import MAX_ROWS, MAX_STOCK
+from cutstock.model.rules import Percent
 
 _FORMAT = "cutstock-job"
-_VERSION = 1
-_EXACT_KEYS = ("length", "price", "kerf", "trim", "min_offcut")
+_VERSIONS = (1, 2)
+# A job with none of these is written as version 1, which older releases read.
+_VERSION_2_KEYS = {
+    "min_used",
+    "max_lengths",
+    "max_labels",
+    "min_run",
+    "run_multiple",
+    "setup_cost",
+    "stock_weight",
+    "weight_unit",
+}
+_EXACT_KEYS = ("length", "price", "kerf", "trim", "min_offcut", "min_used", "setup_cost", "stock_weight")
 _MAX_DEPTH = 32
 _MAX_CONTAINERS = 3_000_000  # more than any job or plan of the largest file size has
 _MAX_DIGITS = 100
@@ -88,7 +100,7 @@ def _parse(text: str, parse_float: Callable[[str], object]) -> dict[str, Any]:
 def read_plan(path: Source) -> dict[str, Any]:
     """Load a plan's JSON within the limits on input. Checking what it says is the job of `verify`."""
     with naming(name_of(path)):
-        return _parse(decode(load(path), None, lambda _: None), _float)
+        return _parse(decode(load(path), None, lambda _: None, has_option=False), _float)
 
 
 def _arguments(content: object, kind: type) -> dict[str, Any]:
@@ -135,18 +147,23 @@ def read_job(text: str, report: Report) -> Order:
     found, version = content.pop("format", None), content.pop("version", None)
     if found != _FORMAT:
         what = "a plan, not a job" if found == "cutstock-plan" else "not a job"
-        raise InputError(f'this is {what}: a job has "format": "{_FORMAT}" and "version": {_VERSION}')
-    if type(version) is not int or version != _VERSION:
-        raise InputError(
-            f'"version" is {quote(str(version))}; this cutstock reads only the integer {_VERSION}'
-        )
+        raise InputError(f'this is {what}: a job has "format": "{_FORMAT}" and "version": 1 or 2')
+    if type(version) is not int or version not in _VERSIONS:
+        raise InputError(f'"version" is {quote(str(version))}; this cutstock reads only the integers 1 and 2')
     arguments = _arguments(content, Instance)
     pieces = _rows(arguments.pop("pieces", None), Piece, "pieces", MAX_ROWS)
     stock = _rows(arguments.pop("stock", []), Stock, "stock", MAX_STOCK)
     job = Instance(pieces, Stock(1), **arguments)  # checks the remaining values
+    if version == 1 and (newer := _newer_keys(job, *stock)):
+        raise InputError(f'{quote(newer[0])} needs "version": 2')
     unit = f", in {job.unit}" if job.unit in MILLIMETRES else ""
     report(f"job file: {len(pieces)} rows read{unit}")
-    return Order(pieces, stock, job.max_pieces, job.kerf, job.trim, job.min_offcut, job.unit, job.name)
+    settings = {key: getattr(job, key) for key in arguments.keys() - {"unit", "name"}}
+    return Order(pieces, stock, settings, job.unit, job.name)
+
+
+def _newer_keys(*records: Instance | Stock) -> list[str]:
+    return [key for record in records for key in sorted(_VERSION_2_KEYS) if getattr(record, key, None)]
 
 
 def _to_dict(record: Instance | Piece | Stock) -> dict[str, Any]:
@@ -155,6 +172,8 @@ def _to_dict(record: Instance | Piece | Stock) -> dict[str, Any]:
         value = getattr(record, field.name)
         if isinstance(value, Fraction):
             content |= json_fields(field.name, value)
+        elif isinstance(value, Percent):
+            content[field.name] = str(value)
         elif isinstance(value, tuple):
             content[field.name] = [_to_dict(row) for row in value]
         elif value is not None:
@@ -164,4 +183,5 @@ def _to_dict(record: Instance | Piece | Stock) -> dict[str, Any]:
 
 def job_to_dict(instance: Instance) -> dict[str, Any]:
     """The instance as a JSON job, which `read` reads back exactly."""
-    return {"format": _FORMAT, "version": _VERSION, **_to_dict(instance)}
+    version = 2 if _newer_keys(instance, *instance.stock) else 1
+    return {"format": _FORMAT, "version": version, **_to_dict(instance)}

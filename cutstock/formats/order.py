@@ -1,11 +1,25 @@
 """What every format's reader is told, and what it hands back."""
 
+import shlex
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any, NamedTuple
 
 from cutstock.formats.source import Report
+from cutstock.formats.words.amounts import Amount
+from cutstock.formats.words.measures import Measure
 from cutstock.model.instance import Piece, Stock
+
+WARNING = "warning: "  # starts a line of the report that says why the plan may not be what was meant
+
+
+class Materials(NamedTuple):
+    """How an order names its materials, so that a stock list can be read in the same way."""
+
+    headers: tuple[str, ...] = ()
+    parts: Mapping[str, tuple[str, ...]] = {}  # the cells that each material's name joins
 
 
 @dataclass(frozen=True)
@@ -19,8 +33,15 @@ class Hints:
     encoding: str | None = None
     sheet: str | None = None
     skip_rows: frozenset[int] = frozenset()
+    round_to: Measure | None = None
+    stock_weight: Amount | None = None
+    web_length: Amount | None = None
     longest_stock: Fraction | None = None  # tells `2400 x 5` from `5 x 2400`
     stock_list: bool = False  # The options for columns and rows do not reach a stock file.
+    order_materials: Materials = field(default_factory=Materials)  # for a stock file
+
+    def warn(self, message: str) -> None:
+        self.report(WARNING + message)
 
     def how_to_choose(self, *roles: str) -> str:
         """The end of a message about columns in doubt."""
@@ -29,16 +50,31 @@ class Hints:
         return f"say which with {' and '.join(f'--{role}-column'.replace('_', '-') for role in roles)}"
 
 
+def shell_word(text: str) -> str:
+    """The text as one argument of a suggested command. Windows' command prompt knows no single quotes."""
+    if text.isalnum() or shlex.quote(text) == text:
+        return text
+    return f'"{text}"' if sys.platform == "win32" else shlex.quote(text)
+
+
+class Demand(NamedTuple):
+    """A row's quantity, and its range if it has one. These are pieces, unless there is a `unit`."""
+
+    quantity: Fraction | int
+    least: Fraction | int
+    most: Fraction | int | None = None
+    unit: str | None = None  # of weight or running length
+
+
 @dataclass(frozen=True)
 class Order:
     """What a file says, before the options are applied. Unlike an instance, it may lack stock."""
 
     pieces: list[Piece]
     stock: list[Stock] = field(default_factory=list)
-    max_pieces: int | None = None
-    kerf: Fraction = Fraction(0)
-    trim: Fraction = Fraction(0)
-    min_offcut: Fraction | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)  # other keywords of `Instance`, such as kerf
     unit: str | None = None
     name: str | None = None
-    material_parts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the cells joined in each
+    materials: Materials = field(default_factory=Materials)
+    # By position in `pieces`: quantities by weight or running length, which count as 1 until converted.
+    bulk: Mapping[int, Demand] = field(default_factory=dict)

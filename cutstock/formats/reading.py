@@ -1,32 +1,33 @@
 """The front door: tell a file's format, read it, and apply the options."""
 
 import re
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
-from fractions import Fraction
 from pathlib import PurePath
+from typing import Any
 
 from cutstock.errors import InputError
 from cutstock.formats import benchmark_files
+from cutstock.formats.bulk import amount_option, in_pieces, weight_of_stock
 from cutstock.formats.cells.decoding import decode
-from cutstock.formats.cells.workbook import is_workbook
+from cutstock.formats.cells.frames import frame_grid
+from cutstock.formats.cells.grid import Grid
+from cutstock.formats.cells.opening import grid_of
+from cutstock.formats.cells.workbooks.sheets import is_workbook
 from cutstock.formats.job import read_job
-from cutstock.formats.order import Hints, Order
+from cutstock.formats.order import WARNING, Hints, Materials, Order
+from cutstock.formats.settings import length_option, with_settings
 from cutstock.formats.source import Report, Source, load, name_of, naming
-from cutstock.formats.stock import (
-    GivenStock,
-    StockOption,
-    infer_unit,
-    match_materials,
-    option_decimal,
-    parse_stock,
-    unit_of_settings,
-)
+from cutstock.formats.stock import StockOption
+from cutstock.formats.supply import Supply
+from cutstock.formats.tables import keyed
 from cutstock.formats.tables.order_table import read_order_table
-from cutstock.formats.tables.stock_table import read_stock_table
-from cutstock.formats.words.measures import MILLIMETRES, Measure, parse_length, quote, unit_named
+from cutstock.formats.words.amounts import bulk_unit_named
+from cutstock.formats.words.measures import MILLIMETRES, quote, unit_named
 from cutstock.model.exact import Number, to_count, to_length
-from cutstock.model.instance import Instance
+from cutstock.model.instance import Frame, Instance, is_frame
+from cutstock.model.rules import Percent
 
 _FORMATS = ("table", "json", "bpplib", "vbp")
 _KINDS_OF_TABLE = ("csv", "tsv", "xlsx", "xls", "ods")
@@ -34,14 +35,22 @@ _JSON_START = re.compile(r'\s*(?:\{|\[\s*[\[\]{"\d])')
 
 
 def read(
-    source: Source,
+    source: Source | Frame,
     *,
-    stock: StockOption | None = None,
+    stock: StockOption | Frame | None = None,
     stock_file: Source | None = None,
     max_pieces: int | None = None,
     kerf: Number | None = None,
     trim: Number | None = None,
     min_offcut: Number | None = None,
+    min_used: Number | Percent | None = None,
+    max_lengths: int | None = None,
+    max_labels: int | None = None,
+    min_run: int | None = None,
+    run_multiple: int | None = None,
+    setup_cost: Number | None = None,
+    stock_weight: Number | None = None,
+    web_length: Number | None = None,
     length_column: str | int | None = None,
     quantity_column: str | int | None = None,
     label_column: str | int | None = None,
@@ -53,15 +62,20 @@ def read(
     sheet: str | int | None = None,
     format: str | None = None,
     skip_rows: Iterable[int] = (),
+    round_to: Number | None = None,
     report: Report | None = None,
 ) -> Instance:
-    """Read an order from a path, an open file, or `-` for standard input.
+    """Read an order from a path, an open file, `-` (standard input), a DataFrame, Series or list of dicts.
 
-    `stock` is a number, a text such as `6950x8@41.50` or `20ft`, a `Stock`, or a list of those. `kerf`,
-    `trim` and `min_offcut` are numbers, or texts such as `3mm`. Options override what the file says.
+    `stock` is a number, a text such as `6950x8@41.50` or `20ft`, a `Stock`, a list of those, or a table like
+    the order. `kerf`, `trim`, `min_offcut`, `min_used` and `round_to` are numbers, or texts such as `3mm`;
+    `Instance` explains the rules. `stock_weight` (`2.5t`) and `web_length` (`4000m`) turn quantities by
+    weight and by running length into pieces. Options override what the file says.
+
     A column is given by its header or its number from 1. `unit` is that of the order's bare numbers,
     `decimal` is `point` or `comma`, and `format` is `table`, `json`, `bpplib` or `vbp`. `report` is
-    called with each line of an account of what was understood and what was skipped.
+    called with each line of an account of what was understood and what was skipped. Without it, the lines
+    that are warnings become Python warnings.
 
     Raises `InputError` for whatever is unreadable or ambiguous.
     """
@@ -81,75 +95,95 @@ def read(
         "max_quantity": max_quantity_column,
     }
     hints = Hints(
-        report=report or (lambda _: None),
+        report=report or _warn,
         columns={role: str(column) for role, column in columns.items() if column is not None},
         unit=unit and unit_named(unit),
         decimal=decimal,
         encoding=encoding,
         sheet=None if sheet is None else str(sheet),
         skip_rows=frozenset(to_count(row, "a row in --skip-rows", 1) for row in skip_rows),
+        round_to=None if round_to is None else length_option(round_to, "--round-to", decimal),
+        stock_weight=amount_option(stock_weight, "--stock-weight", decimal),
+        web_length=amount_option(web_length, "--web-length", decimal),
     )
-    given = parse_stock(stock, decimal)
-    if stock_file is not None:
-        given += _read_stock_file(stock_file, hints)
-        if not given:
-            raise InputError(f"{name_of(stock_file)}: the stock file has no rows, and there is no --stock")
-    with naming(name_of(source)):
-        order = _read_order(source, format, replace(hints, longest_stock=_longest(given, hints.unit)))
+    if hints.round_to and hints.round_to.value <= 0:
+        raise InputError("--round-to must be more than zero")
+    supply = Supply(stock, stock_file, hints)
+    with naming("the table" if is_frame(source) else name_of(source)):
+        order = _read_order(source, format, replace(hints, longest_stock=supply.longest()), supply)
         if not any(piece.quantity for piece in order.pieces):
             raise InputError("the order has no pieces")
-        if not given and not order.stock:
+        if not supply and not order.stock:
             raise InputError("there is no stock to cut from: give its length, as in --stock 6000")
-    order = _with_stock(order, given, hints)
-    options = {"--kerf": kerf, "--trim": trim, "--min-offcut": min_offcut}
-    written = {flag: _measure(value, flag, decimal) for flag, value in options.items() if value is not None}
-    if order.unit is None:
-        longest = max(entry.length for entry in order.stock)
-        order = replace(order, unit=unit_of_settings(written.values(), longest, hints.report))
-    lengths = {flag: _length_option(measure, flag, order) for flag, measure in written.items()}
-    return Instance(
-        order.pieces,
-        order.stock,
-        order.max_pieces if max_pieces is None else to_count(max_pieces, "--max-pieces", 1),
-        lengths.get("--kerf", order.kerf),
-        lengths.get("--trim", order.trim),
-        lengths.get("--min-offcut", order.min_offcut),
-        order.unit,
-        order.name,
-    )
+    options = {
+        "max_pieces": max_pieces,
+        "kerf": kerf,
+        "trim": trim,
+        "min_offcut": min_offcut,
+        "min_used": min_used,
+        "max_lengths": max_lengths,
+        "max_labels": max_labels,
+        "min_run": min_run,
+        "run_multiple": run_multiple,
+        "setup_cost": setup_cost,
+    }
+    order = with_settings(supply.added_to(order), options, hints)
+    settings = dict(order.settings)
+    if weight := weight_of_stock(order, hints):
+        settings["stock_weight"], settings["weight_unit"] = weight
+    return Instance(in_pieces(order, hints), order.stock, unit=order.unit, name=order.name, **settings)
 
 
-def _read_stock_file(source: Source, hints: Hints) -> list[GivenStock]:
-    # Columns, sheet, rows and encoding are said of the order, not of this file.
-    own = Hints(lambda line: hints.report(f"stock file: {line}"), decimal=hints.decimal, stock_list=True)
-    with naming(name_of(source)):
-        return read_stock_table(load(source), own)
+def read_frames(
+    pieces: Any,
+    stock: Any,
+    unit: str | None,
+    stock_weight: Number | None,
+    weight_unit: str | None,
+) -> Instance:
+    """The pieces, stock and units for `Instance`, when it is given a table for either."""
+    known_unit = unit_named(str(unit))
+    if is_frame(pieces):
+        weight = None if stock_weight is None else f"{to_length(stock_weight, 'stock_weight')}"
+        if weight and weight_unit and bulk_unit_named(str(weight_unit)):
+            weight += f" {weight_unit}"
+        return read(pieces, stock=stock, unit=known_unit, stock_weight=weight)
+    if not pieces:
+        raise InputError("the order has no pieces")
+    names = {piece.material: (piece.material,) for piece in pieces if piece.material}
+    order = Order(list(pieces), unit=known_unit, materials=Materials(parts=names))
+    order = Supply(stock, None, Hints(_warn)).added_to(order)
+    return Instance(order.pieces, order.stock, unit=order.unit)
 
 
-def _longest(given: list[GivenStock], unit: str | None) -> Fraction | None:
-    """The longest stock in the order's unit or, while that is unknown, in mm or inches."""
-    lengths = (
-        entry.length.to(unit or ("mm" if entry.unit in ("mm", "cm", "m") else "in")) for entry in given
-    )
-    return max(lengths, default=None)
+def _warn(line: str) -> None:
+    if line.startswith(WARNING):
+        warnings.warn(line.removeprefix(WARNING), stacklevel=1)
 
 
-def _read_order(source: Source, kind: str | None, hints: Hints) -> Order:
+def _read_order(source: Any, kind: str | None, hints: Hints, supply: Supply) -> Order:
+    if is_frame(source):
+        order = read_order_table(frame_grid(source), hints)
+        return replace(order, unit=order.unit or hints.unit)
     content = load(source)
     path = PurePath(name_of(source))
     if is_workbook(content):
         if kind in ("json", "bpplib", "vbp"):
             raise InputError(f"this is a workbook, which --format {kind} does not fit")
-        order = read_order_table(content, hints)
+        order = _read_table(grid_of(content, hints), hints, supply)
     else:
         if hints.sheet is not None:
             raise InputError("--sheet is for workbooks, and this is a text file")
         text = decode(content, hints.encoding, hints.report)
         kind = kind or _recognise(text, path.suffix.lower(), hints)
         readers = {"json": read_job, "bpplib": benchmark_files.read_bpplib, "vbp": benchmark_files.read_vbp}
-        if kind in readers and (hints.columns or hints.skip_rows):
-            raise InputError(f"columns and --skip-rows are for tables, and this is a {kind} file")
-        order = readers[kind](text, hints.report) if kind in readers else read_order_table(text, hints)
+        if kind in readers and (hints.columns or hints.skip_rows or hints.round_to):
+            raise InputError(f"columns, --skip-rows and --round-to are for tables, and this is a {kind} file")
+        order = (
+            readers[kind](text, hints.report)
+            if kind in readers
+            else _read_table(grid_of(text, hints), hints, supply)
+        )
         if kind == "json":
             if order.unit and hints.unit not in (None, unit_named(order.unit)):
                 raise InputError(f"--unit is {hints.unit}, but the job's lengths are in {quote(order.unit)}")
@@ -158,32 +192,21 @@ def _read_order(source: Source, kind: str | None, hints: Hints) -> Order:
     return replace(order, unit=order.unit or hints.unit, name=path.stem if has_name else None)
 
 
+def _read_table(grid: Grid, hints: Hints, supply: Supply) -> Order:
+    if not keyed.is_keyed(grid):
+        return read_order_table(grid, hints)
+    order = read_order_table(keyed.keyed_part(grid, keyed.PIECES, hints), hints)
+    stock = keyed.keyed_part(grid, keyed.STOCK, hints)
+    if supply and stock.rows[1:]:
+        hints.report("the stock of the options replaces that in the file")
+    elif stock.rows[1:]:
+        supply.add_table("the stock", stock)
+    return replace(order, settings=keyed.keyed_settings(grid, replace(hints, unit=order.unit or hints.unit)))
+
+
 def _recognise(text: str, suffix: str, hints: Hints) -> str:
     if suffix == ".json" or _JSON_START.match(text):
         return "json"
     if suffix == ".vbp":
         return "vbp"
     return benchmark_files.recognise(text, stock_given=hints.longest_stock is not None) or "table"
-
-
-def _with_stock(order: Order, given: list[GivenStock], hints: Hints) -> Order:
-    """The order with the stock of the options in place of its own."""
-    if not given:
-        return order
-    unit = order.unit or infer_unit(max(piece.length for piece in order.pieces), given, hints.report)
-    with naming("the stock"):
-        stock = [replace(entry.stock, length=entry.length.to(unit and unit_named(unit))) for entry in given]
-    return replace(order, stock=match_materials(stock, order, hints.report), unit=unit)
-
-
-def _measure(value: Number, flag: str, decimal: str | None) -> Measure:
-    if not isinstance(value, str):
-        return Measure(to_length(value, flag, allow_zero=True))
-    with naming(flag):
-        return parse_length(value, option_decimal(value, decimal))
-
-
-def _length_option(measure: Measure, flag: str, order: Order) -> Fraction:
-    with naming(flag):
-        length = measure.to(order.unit and unit_named(order.unit))
-    return to_length(length, flag, allow_zero=True)

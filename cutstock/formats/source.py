@@ -17,7 +17,7 @@ Report: TypeAlias = Callable[[str], object]
 _BLOCK_BYTES = 2**16
 
 
-def name_of(source: Source) -> str:
+def name_of(source: object) -> str:
     """What to call the source in a message."""
     if isinstance(source, str | os.PathLike):
         return "standard input" if source == "-" else os.fspath(source)

@@ -8,8 +8,9 @@ from itertools import permutations
 from typing import NamedTuple, TypeAlias
 
 from cutstock.errors import InputError
-from cutstock.formats.order import Order
+from cutstock.formats.order import WARNING, Order
 from cutstock.formats.source import Report, naming
+from cutstock.formats.words.lexicon import tidy
 from cutstock.formats.words.measures import (
     FEET_AND_INCHES,
     MILLIMETRES,
@@ -18,7 +19,6 @@ from cutstock.formats.words.measures import (
     parse_length,
     parse_price,
     quote,
-    tidy,
 )
 from cutstock.model.exact import Number, show
 from cutstock.model.instance import Stock
@@ -36,6 +36,13 @@ class GivenStock(NamedTuple):
 
     stock: Stock
     unit: str | None = None
+    row: int | None = None  # in a stock file
+    shared_material: str = ""  # its material by the columns that the order has too
+
+    def in_unit(self, unit: str | None) -> Stock:
+        least = self.stock.min_used
+        least = Measure(least, self.unit).to(unit) if isinstance(least, Fraction) else least
+        return replace(self.stock, length=self.length.to(unit), min_used=least)
 
     @property
     def length(self) -> Measure:
@@ -109,6 +116,7 @@ def unit_of_settings(lengths: Iterable[Measure], longest_stock: Fraction, report
 def material_key(name: str) -> str:
     """What is left of a material's name without case, spaces and separators: `L60×6` is `l 60 x 6`."""
     text = re.sub(r"(?<=\d),(?=\d)", ".", tidy(name).rstrip("."))
+    text = re.sub(r"(?<=\d) ?mm\b", "", text)
     text = re.sub(r"(?<=\d) (?=\d)", "·", text)  # 1 1/2 is not 11/2
     return re.sub(r"[ ,;|]|(?<!\d)/|/(?!\d)", "", text)
 
@@ -118,7 +126,7 @@ def _materials_by_key(order: Order) -> tuple[Mapping[str, list[str]], Mapping[st
     whole: dict[str, list[str]] = {}
     partial: dict[str, list[str]] = {}
     for material in dict.fromkeys(piece.material for piece in order.pieces if piece.material):
-        parts = order.material_parts.get(material, (material,))
+        parts = order.materials.parts.get(material, (material,))
         sizes = range(1, len(parts) + 1) if len(parts) <= _MOST_PARTS else ()
         keys = {material_key(" ".join(some)): size for size in sizes for some in permutations(parts, size)}
         for key, size in (keys | {material_key(material): len(parts)}).items():
@@ -126,22 +134,26 @@ def _materials_by_key(order: Order) -> tuple[Mapping[str, list[str]], Mapping[st
     return whole, partial
 
 
-def match_materials(stock: list[Stock], order: Order, report: Report) -> list[Stock]:
+def match_materials(given: list[GivenStock], order: Order, report: Report) -> list[GivenStock]:
     """Give stock the order's spelling of its material, and leave out stock that no piece can use."""
-    if not any(entry.material for entry in stock):
-        return stock
+    if not any(entry.stock.material for entry in given):
+        return given
     whole, partial = _materials_by_key(order)
     matched = []
     unmatched: dict[str, None] = {}
-    for entry in stock:
+    loosely: dict[str, None] = {}
+    for source in given:
+        entry = source.stock
         if entry.material is None:
-            matched.append(entry)
+            matched.append(source)
             continue
         if entry.material == NO_MATERIAL and len({piece.material for piece in order.pieces}) == 1:
-            matched.append(replace(entry, material=None))
+            matched.append(source._replace(stock=replace(entry, material=None)))
             continue
         key = material_key(entry.material)
         materials = whole.get(key) or partial.get(key, [])
+        if not materials and (materials := whole.get(material_key(source.shared_material), [])):
+            loosely[f"{quote(entry.material)} as {quote(materials[0])}"] = None
         if entry.material in materials:
             materials = [entry.material]
         if not materials:
@@ -151,7 +163,12 @@ def match_materials(stock: list[Stock], order: Order, report: Report) -> list[St
                 f"the {entry.quantity} bars of {quote(entry.material)} in stock may be "
                 f"{' or '.join(map(quote, materials[:5]))}: write their material in full"
             )
-        matched += [replace(entry, material=material) for material in materials]
+        matched += [source._replace(stock=replace(entry, material=material)) for material in materials]
+    if loosely:
+        report(
+            f"{WARNING}the order says less of its materials than the stock, "
+            f"so it takes {', '.join(list(loosely)[:20])}"
+        )
     if unmatched:
         message = f"no piece has the material of this stock: {', '.join(list(unmatched)[:20])}"
         if not matched:

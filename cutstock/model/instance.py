@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from cutstock.errors import InputError
 from cutstock.model.exact import Number, show, to_count, to_length
@@ -113,6 +113,21 @@ StockLike: TypeAlias = Stock | Number | Sequence[Any]
 _Row = TypeVar("_Row", Piece, Stock)
 
 
+class _Pandas(Protocol):
+    @property
+    def iloc(self) -> Any: ...
+
+
+Frame: TypeAlias = _Pandas | Sequence[Mapping[Any, Any]]
+
+
+def is_frame(value: object) -> bool:
+    """Whether this is a table: a pandas DataFrame or Series, or a list of dicts."""
+    if isinstance(value, list | tuple):
+        return bool(value) and isinstance(value[0], Mapping)
+    return hasattr(value, "iloc")
+
+
 def _is_collection(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
@@ -136,7 +151,8 @@ class Instance:
     """An order to solve.
 
     `pieces` holds `Piece` objects, `(length, quantity, ...)` rows or bare lengths, or maps length to
-    quantity. `stock` is one length, or a list of the same three kinds. All lengths share one `unit`.
+    quantity. `stock` is one length, or a list of the same three kinds. Either may also be a pandas
+    DataFrame or Series, or a list of dicts, which is read as `read` would. All lengths share one `unit`.
     A `kerf` is lost between neighbouring pieces and a `trim` at each end of a bar. What remains of a
     bar is a reusable offcut if it is at least `min_offcut` long.
 
@@ -165,8 +181,8 @@ class Instance:
 
     def __init__(
         self,
-        pieces: Iterable[PieceLike] | Mapping[Any, int],
-        stock: Stock | Number | Iterable[StockLike],
+        pieces: Iterable[PieceLike] | Mapping[Any, int] | Frame,
+        stock: Stock | Number | Iterable[StockLike] | Frame,
         max_pieces: int | None = None,
         kerf: Number = 0,
         trim: Number = 0,
@@ -183,6 +199,19 @@ class Instance:
         stock_weight: Number | None = None,
         weight_unit: str | None = None,
     ) -> None:
+        if is_frame(pieces) or is_frame(stock):
+            # The one import from a later layer: a table is read by the rules for tables in files.
+            from cutstock.formats.reading import read_frames
+
+            read = read_frames(
+                pieces if is_frame(pieces) else _rows(Piece, pieces, "piece"),
+                stock if is_frame(stock) else _rows(Stock, stock, "stock"),
+                unit,
+                stock_weight,
+                weight_unit,
+            )
+            pieces, stock = read.pieces, read.stock
+            unit, weight_unit = unit or read.unit, weight_unit or read.weight_unit
         vars(self).update(
             pieces=_rows(Piece, pieces, "piece"),
             stock=_rows(Stock, stock, "stock"),

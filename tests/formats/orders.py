@@ -14,7 +14,7 @@ def file_of(content):
 
 
 def order(content, **options):
-    return read(file_of(content), **{"stock": 6000, **options})
+    return read(file_of(content), **{"stock": 6000, "report": lambda _: None, **options})
 
 
 def pieces(content, **options):

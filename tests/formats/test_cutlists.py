@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from contextlib import chdir
 from fractions import Fraction
 from pathlib import Path
 
@@ -19,13 +20,20 @@ def cases_with(key):
 
 
 def solve(case):
-    return main(["solve", str(FOLDER / case["file"]), *case["options"].split(), "--json"])
+    with chdir(FOLDER):
+        return main(["solve", case["file"], *case["options"].split(), "--json", "--quiet"])
 
 
 @cases_with("cost")
 def test_the_plan_is_optimal_and_can_be_cut(case, capsys):
     assert solve(case) == 0
-    plan = json.loads(capsys.readouterr().out, parse_float=Fraction)
+    output = capsys.readouterr()
+    if "or_warns_of" in case:
+        option = output.err.partition("--material-column")[2].strip()
+        assert option == case["or_warns_of"]
+        assert solve({**case, "options": f"{case['options']} --material-column {option}"}) == 0
+        output = capsys.readouterr()
+    plan = json.loads(output.out, parse_float=Fraction)
     assert (plan["cost"], plan["status"]) == (case["cost"], "optimal")
     cut, used = Counter(), Counter()
     for pattern in plan["patterns"]:
@@ -46,5 +54,5 @@ def test_the_refusal_names_its_cause(case, capsys):
     assert solve(case) == case["exit"]
     output = capsys.readouterr()
     assert output.out == ""
-    message = output.err.replace(str(FOLDER / case["file"]), "")
+    message = output.err.replace(case["file"], "")
     assert all(word in message for word in case["names"])

@@ -53,7 +53,7 @@ def test_decimals_are_not_rounded():
         (job('"pieces": [{"length": 5, "label": "\\ud800"}]'), ["Unicode"]),
         (job('"pieces": [[5, 2]]'), ["expected an object"]),
         (job('"stock": []'), ['"pieces" must be a list']),
-        ('{"format": "cutstock-job", "version": 2}', ["version"]),
+        ('{"format": "cutstock-job", "version": 3}', ["version"]),
         ('{"format": "cutstock-plan", "version": 1}', ["a plan, not a job"]),
     ],
 )

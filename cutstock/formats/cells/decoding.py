@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "iso8859_2", "cp850", "cp852", "mac_roman")
+_RARER_PAGES = ("cp1254", "cp866", "koi8_r", "big5", "euc_jp")  # chosen only for a known header word
 _ALPHABETS = {"cp1251": "а-яёіїєґ", "cp1253": "α-ωάέήίόύώϊϋ"}
 _VOWELS = re.compile("[аеиоуыяіαεηιουωάέήίόύώ]", re.IGNORECASE)
 # These code pages use the same bytes, so we look for characters that are common in cut lists.
@@ -27,20 +28,23 @@ _OTHER_SCRIPTS = (*_ALPHABETS, *_TELLTALE_CHARACTERS)
 _TELLTALE_WORDS = (
     *("länge", "stück", "größe", "quantité", "qté", "désignation", "matériau", "matière", "repère"),
     *("descripción", "diámetro", "quantità", "descrição", "długość", "ilość", "szerokość", "materiał"),
+    *("délka", "počet", "množství", "šířka", "längd", "længde", "määrä", "uzunluğu", "genişlik", "ağırlık"),
+    *("açıklama", "adı", "длина", "ширина", "довжина", "长度", "長度", "長さ", "数量", "數量"),
 )
 _SAMPLE_BYTES = 2**16
 
 
-def decode(content: bytes | str, encoding: str | None, report: Report) -> str:
-    """The text, with plain newlines and no byte-order mark."""
+def decode(content: bytes | str, encoding: str | None, report: Report, *, has_option: bool = True) -> str:
+    """The text, with plain newlines and no byte-order mark. `has_option` says whether --encoding applies."""
+    advice = "use --encoding" if has_option else "save the file as UTF-8"
     if isinstance(content, bytes):
-        encoding = encoding or _detect(content, report)
+        encoding = encoding or _detect(content, report, advice)
         try:
             content = content.decode(encoding)
         except LookupError:
             raise InputError(f"--encoding {encoding!r} is not a known encoding, such as cp1252") from None
         except ValueError as error:
-            raise InputError(f"not valid {encoding} ({error}); name the encoding with --encoding") from None
+            raise InputError(f"not valid {encoding} ({error}); {advice}") from None
     # DOS ends a file with Ctrl-Z, and some exporters pad it with zeros.
     text = content.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text or text.startswith("%PDF"):
@@ -50,7 +54,7 @@ def decode(content: bytes | str, encoding: str | None, report: Report) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _detect(content: bytes, report: Report) -> str:
+def _detect(content: bytes, report: Report, advice: str) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -67,17 +71,18 @@ def _detect(content: bytes, report: Report) -> str:
         if len(letters.encode()) - len(letters) > 2 * (len(content) - len(letters.encode())):
             row = content.count(b"\n", 0, error.start) + 1
             raise InputError(
-                f"row {row} has a byte that is not UTF-8, as the rest is: retype the row, or use --encoding"
+                f"row {row} has a byte that is not UTF-8, as the rest is: retype the row, or {advice}"
             ) from None
-        encoding = _code_page(content[max(error.start - 1000, 0) :][:_SAMPLE_BYTES])
-        report(f"the file is not UTF-8: read as {encoding} (if names look wrong, use --encoding)")
+        encoding = _code_page(content[max(error.start - 1000, 0) :][:_SAMPLE_BYTES], advice)
+        report(f"the file is not UTF-8: read as {encoding} (if names look wrong, {advice})")
         return encoding
     return "utf-8"
 
 
-def _code_page(sample: bytes) -> str:
+def _code_page(sample: bytes, advice: str) -> str:
     """A cut list has too few letters for statistics, so known header words count first."""
-    texts = {page: sample.decode(page, "replace").lower() for page in _CODE_PAGES}
+    pages = (*_CODE_PAGES, *_OTHER_SCRIPTS, *_RARER_PAGES)
+    texts = {page: sample.decode(page, "replace").lower() for page in pages}
     hits = {page: sum(word in text for word in _TELLTALE_WORDS) for page, text in texts.items()}
     page = max(hits, key=hits.__getitem__)
     if hits[page]:
@@ -96,7 +101,7 @@ def _code_page(sample: bytes) -> str:
 
     match = from_bytes(sample, cp_isolation=candidates).best()
     if match is None:
-        raise InputError("the encoding cannot be told; name it with --encoding, or save the file as UTF-8")
+        raise InputError(f"the encoding cannot be told: {advice}")
     return match.encoding
 
 

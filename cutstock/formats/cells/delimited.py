@@ -8,6 +8,7 @@ from itertools import islice
 
 from cutstock.errors import InputError
 from cutstock.formats.cells.grid import HEADER_SEARCH, Grid, Row, filled_rows, find_header
+from cutstock.formats.cells.markdown import is_markdown, markdown_grid
 from cutstock.formats.cells.shorthand import is_shorthand, split_shorthand
 from cutstock.formats.order import Hints
 from cutstock.model.limits import MAX_ROWS
@@ -27,12 +28,14 @@ def split_text(text: str, hints: Hints) -> Grid:
     """Split by the separator under which a header shows best, or else by the one that the rows use."""
     if text.count("\n") > _MAX_LINES:
         raise InputError(f"the file has more rows than the limit of {MAX_ROWS:,}")
-    if re.match(r"\s*<[!?a-z]", text, re.IGNORECASE):
-        raise InputError("this is HTML or XML, which is not read; save it as CSV or XLSX")
     lines = text.split("\n")
     for number, line in enumerate(lines, start=1):
         if len(line) > _MAX_LINE:
             raise InputError(f"row {number} is longer than the limit of {_MAX_LINE:,} characters")
+    if is_markdown(lines):
+        return markdown_grid(lines, hints)
+    if re.match(r"\s*<[!?a-z]", text, re.IGNORECASE):
+        raise InputError("this is HTML or XML, which is not read; save it as CSV or XLSX")
     separators: tuple[str, ...] = _SEPARATORS
     if declared := _DECLARATION.fullmatch(lines[0]):
         separators, lines[0] = (declared[1],), ""

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from cutstock.errors import InputError
 from cutstock.formats.order import Hints
-from cutstock.formats.words.vocabulary import classify, words_of
+from cutstock.formats.words.lexicon import words_of
+from cutstock.formats.words.vocabulary import classify
 from cutstock.model.limits import MAX_ROWS
 
 HEADER_SEARCH = 60  # rows from the top
@@ -15,7 +16,7 @@ MAX_COLUMNS = 1000
 MAX_FILLED_ROWS = 2 * MAX_ROWS  # leaves room for a subtotal under every piece
 
 _HEADER_CELLS = 100  # that are looked at to recognise the header
-_SIZE_ROLES = {"length", "width", "size", "stock_length", "total"}
+SIZE_ROLES = {"length", "width", "size", "stock_length", "total", "axis"}
 _FIGURE = re.compile(r"[~\s]*\d[\d\s.,/'\"-]*(?:[mc]?m|in|ft)?")
 
 
@@ -24,6 +25,7 @@ class Row(NamedTuple):
 
     number: int
     cells: list[str]
+    merged: tuple[int, ...] = ()  # the positions of cells that continue a merged cell from the row above
 
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""
@@ -40,6 +42,14 @@ class Grid:
     rows: list[Row]
     header: int | None
     separator: str | None = None
+    described: int | None = (
+        None  # the position of a column of texts whose lengths were moved to the last column
+    )
+
+
+def is_figure(cell: str) -> bool:
+    """Whether the cell looks like a number or a length."""
+    return bool(_FIGURE.fullmatch(cell))
 
 
 def filled_rows(rows: Iterable[Row]) -> list[Row]:
@@ -60,12 +70,12 @@ def header_score(row: Row, hints: Hints) -> int:
     cells = row.filled[:_HEADER_CELLS]
     named = {words_of(name) for name in hints.columns.values() if not name.isdecimal()}
     chosen = sum(words_of(cell) in named for cell in cells) if named else 0
-    figures = sum(bool(_FIGURE.fullmatch(cell)) for cell in cells)
+    figures = sum(is_figure(cell) for cell in cells)
     if row.number in hints.skip_rows or 4 * figures >= len(cells):
         return 0
     roles = {classify(cell).role for cell in cells} - {None}
-    if chosen or roles & _SIZE_ROLES or ("quantity" in roles and len(cells) > 1):
-        return len(roles) + 10 * chosen + 2 * bool(roles & _SIZE_ROLES and "quantity" in roles)
+    if chosen or roles & SIZE_ROLES or ("quantity" in roles and len(cells) > 1):
+        return len(roles) + 10 * chosen + 2 * bool(roles & SIZE_ROLES and "quantity" in roles)
     return 0
 
 

@@ -8,17 +8,32 @@ from typing import NamedTuple
 from cutstock.errors import InputError
 from cutstock.formats.cells.grid import HEADER_SEARCH, Row
 from cutstock.formats.order import Hints
+from cutstock.formats.words.lexicon import spellings_of
 from cutstock.formats.words.material_names import names_material
 from cutstock.formats.words.measures import quote
 from cutstock.formats.words.vocabulary import classify
 
-_UNIT = r"(?:[mc]?m|in|inch|inches|ft|feet|pcs?|pieces?)\b|st(?:k|ück)\b\.?"
+_UNIT = (
+    r"(?:[mc]?m|in|inch|inches|ft|feet|pcs?|pieces?|kg|lbs?|lf?m|(?-i:t)|tonnes?|[мс]?м)\b|st(?:k|ück)\b\.?"
+)
 _FIGURE = rf"~? ?[\d.¼-¾⅐-⅞](?:[\d.,/⁄¼-¾⅐-⅞'\"’”′″ \u00a0\u202f-]|{_UNIT})*"
 _LINE = re.compile(
     rf"(?:(?P<before>[^\d\s].*?)(?:[:;,] ?| ))??(?P<first>{_FIGURE})(?P<sign>[x×*@à]|off?\b) ?"
     rf"(?P<second>{_FIGURE})(?:(?:(?<=[ ,])|[:;] ?| )(?P<after>[^\d\s×*@;,|](?<!x(?=[ \d])).*))?",
     re.IGNORECASE,
 )
+_COUNT_WORDS = "|".join(word for word in spellings_of("piece_word") if word not in ("no", "bar", "u", "un"))
+_COUNTED = rf"(?:\d+ ?(?:{_COUNT_WORDS})(?![^\W\d])\.?|qty\.?:? ?\d+\b)"
+_GAP = r"(?:[ ,:;=–—-]|\b(?:of|at|по|je)\b|[x×*@à](?![^\W\d]))*"
+_BEFORE = r"(?:(?P<before>[^\d\s].*?)(?:[:;,] ?| ))??"
+_AFTER = r"(?:[ ,:;]*(?P<after>[^\d\s,:;.].*))?"
+_WITH_COUNT_WORD = (  # 6 pcs 810, and 810 - 6 pcs
+    re.compile(rf"{_BEFORE}(?P<count>{_COUNTED}){_GAP}(?P<length>{_FIGURE}){_AFTER}", re.IGNORECASE),
+    re.compile(
+        rf"{_BEFORE}(?P<length>{_FIGURE}){_GAP}(?<![\d.])\(?(?P<count>{_COUNTED})\)?{_AFTER}", re.IGNORECASE
+    ),
+)
+_HAS_COUNT_WORD = re.compile(_COUNTED, re.IGNORECASE)
 _BULLET = re.compile(r"^(?:[-*•]|\d{1,3}[.)]) ")
 _COUNT_IN_BRACKETS = re.compile(rf"({_FIGURE})\((\d+) ?x?\)")  # 1200 (4)
 _SMALL = r"[12]?\d?\d(?:\.\d)?"  # a side of a cross-section
@@ -69,7 +84,7 @@ def split_shorthand(lines: list[str], hints: Hints) -> Iterator[Row]:
 
 def _entries(line: str) -> list[_Entry]:
     """One entry, several as in `1200 x 4, 850 x 2`, or none."""
-    if len(line) > _LONGEST or not re.search(r"[x×*@Xà(]|of", line):
+    if len(line) > _LONGEST or not (re.search(r"[x×*@Xà(]|of", line) or _HAS_COUNT_WORD.search(line)):
         return []
     line = _BULLET.sub("", " ".join(line.split())).rstrip(",;")
     match = _SECTION_FIRST.fullmatch(line)
@@ -90,13 +105,24 @@ def _entry(text: str) -> _Entry | None:
         return _Entry(match[1].strip(), match[2])
     match = _LINE.fullmatch(text)
     # In "shelf 2 180 x 3" the length may be 180 or 2 180.
-    if match is None or (match["before"] and re.search(r"\w \d+ \d{3}", text[: match.end("first")])):
+    if match is None:
+        return _entry_with_count_word(text)
+    if match["before"] and re.search(r"\w \d+ \d{3}", text[: match.end("first")]):
         return None
     first, second = match["first"].strip(), match["second"].rstrip(" ,-")
     label = " ".join(filter(None, (match["before"], match["after"])))
     # "5 @ 2400" and "5 of 2400" always start with the quantity.
     quantity_first = match["sign"].lower() in ("@", "à", "of", "off")
     return _Entry(second, first, label) if quantity_first else _Entry(first, second, label)
+
+
+def _entry_with_count_word(text: str) -> _Entry | None:
+    match = next(filter(None, (pattern.fullmatch(text) for pattern in _WITH_COUNT_WORD)), None)
+    if match is None or (match["before"] and re.search(r"\w \d+ \d{3}", text[: match.end("length")])):
+        return None
+    label = " ".join(filter(None, (match["before"], match["after"])))
+    # The word stays with the count, where it shows which figure is which.
+    return _Entry(match["length"].strip(" ,-"), f"{re.sub(r'[^0-9]', '', match['count'])} pcs", label)
 
 
 def _declares_material(text: str) -> bool:

@@ -7,7 +7,7 @@ from cutstock.formats.cells.delimited import SHORTHAND
 from cutstock.formats.cells.grid import Grid, Row
 from cutstock.formats.order import Hints
 from cutstock.formats.tables.layout import Column, Layout, layout_from_options, listed
-from cutstock.formats.tables.material_columns import choose_material
+from cutstock.formats.tables.material_columns import choose_material, columns_like_the_order
 from cutstock.formats.words.measures import parse_count, parse_length, quote, roughly
 
 _FIGURE = re.compile(r"[~≈ +-]*[.,]?[\d¼-¾⅐-⅞](?!\d*[x×]\d)|\(\d+\)$")
@@ -35,8 +35,8 @@ def guess_layout(grid: Grid, rows: list[Row], hints: Hints) -> Layout:
         texts.append(figures.pop(0))
     if len(data) == 1 and len(figures) > 2 and len(open_roles) == 2:
         raise InputError(
-            f"row {data[0].number} has {len(figures)} figures and no header: write one length a line, "
-            f"or {hints.how_to_choose(*open_roles)}"
+            f"row {data[0].number} has {len(figures)} figures, of which some may be quantities: "
+            "write one length a line, with its quantity as in `1200 x 4`"
         )
     if open_roles and (len(figures) > len(open_roles) or (not figures and "length" in open_roles)):
         where = f"figures in columns {listed(figures)}" if figures else "no column of lengths"
@@ -44,6 +44,7 @@ def guess_layout(grid: Grid, rows: list[Row], hints: Hints) -> Layout:
     if len(figures) == len(open_roles) == 2 and not hints.stock_list:
         figures = _length_first(figures[0], figures[1], data, grid, hints)
     layout.roles |= {role: [column] for role, column in zip(open_roles, figures, strict=False)}
+    layout.like_the_order = columns_like_the_order(layout, data, hints) if hints.stock_list else []
     choose_material(layout, data)
     layout.roles.setdefault("label", [column for column in texts if column in layout.unused()][:1])
     return layout

@@ -7,7 +7,12 @@ from typing import NamedTuple
 
 from cutstock.formats.cells.grid import Row
 from cutstock.formats.tables.table import Table
-from cutstock.formats.words.material_names import names_profile, names_section, names_substance
+from cutstock.formats.words.material_names import (
+    names_profile,
+    names_section,
+    names_size_code,
+    names_substance,
+)
 from cutstock.formats.words.measures import quote
 from cutstock.formats.words.vocabulary import classify, is_footer, total_word
 
@@ -72,7 +77,7 @@ def _kind_and_name(row: Row) -> tuple[str, str] | None:
         return kind.casefold(), name.strip()
     if not text or name or len(cells) > 2 or total_word(text) or is_footer(text):
         return None
-    if names_profile(text) or names_section(text):
+    if names_profile(text) or names_section(text) or names_size_code(text):
         return _PROFILE, text
     if names_substance(text):
         return _SUBSTANCE, text
@@ -93,8 +98,8 @@ def _settled(headings: list[_Heading], table: Table) -> list[_Heading]:
         known = [h._replace(kind=_PROFILE) if h.kind in (_SUBSTANCE, _UNKNOWN) else h for h in known]
     if not has_column and (dividers := [heading for heading in unknown if heading.first]):
         name = dividers[0].name
-        table.hints.report(
-            f"warning: the rows above and below {quote(name)} count as one material: "
+        table.hints.warn(
+            f"the rows above and below {quote(name)} count as one material: "
             f"if such a heading names another, write it as {quote(f'Material: {name}')}"
         )
     return known

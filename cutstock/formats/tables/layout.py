@@ -8,8 +8,9 @@ from typing import NamedTuple
 from cutstock.errors import InputError
 from cutstock.formats.cells.grid import Row
 from cutstock.formats.order import Hints
+from cutstock.formats.words.lexicon import words_of
 from cutstock.formats.words.measures import FEET_AND_INCHES, StoredNumber, quote
-from cutstock.formats.words.vocabulary import Heading, classify, words_of
+from cutstock.formats.words.vocabulary import Heading, classify
 
 NO_COLUMN = "none"
 _JOINERS = {"material": "[+,]", "quantity": r"\*"}
@@ -33,6 +34,12 @@ class Layout:
 
     columns: list[Column]
     roles: dict[str, list[Column]] = field(default_factory=dict)
+    wound: list[Column] = field(default_factory=list)  # lengths of the web on a roll, which are not cut
+    bulk_unit: str | None = None  # of a quantity column that holds weights or running lengths
+    described: Column | None = None  # texts that the lengths were taken out of
+    like_the_order: list[Column] = field(
+        default_factory=list
+    )  # a stock list's share of the order's materials
 
     def __getitem__(self, role: str) -> Column | None:
         return next(iter(self.roles.get(role, ())), None)
@@ -54,9 +61,21 @@ class Layout:
         used = {column.position for columns in self.roles.values() for column in columns}
         return [c for c in self.columns if c.position not in used and (not roles or c.heading.role in roles)]
 
+    def take(self, role: str, candidates: list[Column], hints: Hints, *, by_rank: bool = True) -> None:
+        """Give the role, if it is still open, to the best of the candidates. A tie is an error."""
+        if role in self.roles or not candidates:
+            return
+        top = max(column.heading.rank for column in candidates)
+        best = [column for column in candidates if column.heading.rank == top or not by_rank]
+        if len(best) > 1:
+            has_option = hints.stock_list or role in ("length", "quantity", "max_quantity")
+            advice = hints.how_to_choose(role) if has_option else "rename one of them"
+            raise InputError(f"the {role.replace('_', ' ')} may be in column {listed(best, 'or')}: {advice}")
+        self.roles[role] = best
+
     def option_name(self, column: Column) -> str:
         """What names the column in an option: its header if that is plain and its own, or its number."""
-        is_plain = re.fullmatch(r"[^+,]{1,40}", column.header) and column.header.isprintable()
+        is_plain = re.fullmatch(r'[^+,*%$"`!]{1,40}', column.header) and column.header.isprintable()
         is_own = _named(self.columns, column.header) == [column]
         return column.header if is_plain and is_own else str(column.position + 1)
 
@@ -64,6 +83,11 @@ class Layout:
 def sample_of(rows: list[Row], column: Column) -> list[str]:
     """The column's cells in rows spread over the table."""
     return [row.cell(column.position) for row in rows[:: len(rows) // _SAMPLE + 1]]
+
+
+def with_values(columns: list[Column], rows: list[Row]) -> list[Column]:
+    """Leave out empty columns, unless all are."""
+    return [column for column in columns if any(row.cell(column.position) for row in rows)] or columns
 
 
 def _joined(feet: str, inches: str) -> str:

@@ -4,12 +4,16 @@ import re
 from collections.abc import Iterable
 from functools import partial
 
-from cutstock.formats.cells.grid import Row
+from cutstock.formats.cells.grid import Row, is_figure
+from cutstock.formats.order import Hints
+from cutstock.formats.stock import material_key
 from cutstock.formats.tables.layout import Column, Layout, sample_of
+from cutstock.formats.words.lexicon import words_of
 from cutstock.formats.words.material_names import (
     names_material,
     names_profile,
     names_section,
+    names_size_code,
     names_substance,
 )
 from cutstock.formats.words.vocabulary import may_head_sections, names_height, names_wall
@@ -20,11 +24,20 @@ def choose_material(layout: Layout, rows: list[Row]) -> None:
         return
     length = layout.roles["length"][0]
     pieces = [row for row in rows if row.cell(length.position).lstrip("~≈ ")[:1].isdecimal()]
-    columns = layout.unused("material")
+    columns = layout.unused("material") + layout.like_the_order
     columns += [column for column in layout.unused("size") if not column.heading.unit or " " in column.header]
+    columns = [column for column in columns if column not in layout.wound]
     if length.heading.role == "width":
         # A slit roll keeps its parent's thickness and colour.
         columns += [column for column in layout.unused("cross_section") if not names_height(column.header)]
+    for column in layout.unused(None, "description", "on_hand"):
+        # Elsewhere, 2020 may be a year and D10 a door.
+        is_vague = may_head_sections(column.header) or column.heading.role == "description"
+        cells = sample_of(pieces, column)
+        is_code = (
+            names_size_code(cell) and (is_vague or not (column.header or cell.isdecimal())) for cell in cells
+        )
+        columns += [column] if _most(is_code) else []
     if any(column.heading.rank > 1 for column in columns):
         # Beside a profile or a diameter, a wall is that of a tube.
         columns += [column for column in layout.unused(None, "cross_section") if names_wall(column.header)]
@@ -35,6 +48,24 @@ def choose_material(layout: Layout, rows: list[Row]) -> None:
             if _most(map(partial(_gives_material, column), sample_of(pieces, column), lengths)):
                 columns.append(column)
     layout.roles["material"] = sorted(set(columns))
+
+
+def columns_like_the_order(layout: Layout, rows: list[Row], hints: Hints) -> list[Column]:
+    """A stock list's columns that have the header of a material column of the order, or its values."""
+    headers = {words_of(header) for header in hints.order_materials.headers if header}
+    names = hints.order_materials.parts.items()
+    keys = {material_key(part) for name, parts in names for part in (name, *parts) if part}
+
+    def has_values(column: Column) -> bool:
+        cells = [cell for cell in sample_of(rows, column) if cell]
+        if column.heading.role in ("label", "number", "figure"):  # 12 may be a diameter only by chance
+            cells = [cell for cell in cells if not is_figure(cell) or names_size_code(cell)]
+        known = [material_key(cell) in keys for cell in cells]
+        return _most(known) or any(
+            found and not is_figure(cell) for found, cell in zip(known, cells, strict=True)
+        )
+
+    return [column for column in layout.unused() if words_of(column.header) in headers or has_values(column)]
 
 
 def _most(verdicts: Iterable[bool]) -> bool:

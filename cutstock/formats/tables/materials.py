@@ -1,24 +1,29 @@
 """The material of each row: from its cells, from the row above, or from a heading over its group."""
 
-import shlex
+import re
 from itertools import pairwise
 
+from cutstock.formats.order import shell_word
 from cutstock.formats.stock import material_key
 from cutstock.formats.tables.headings import Parts, materials_in_headings
 from cutstock.formats.tables.layout import Column, listed, sample_of
 from cutstock.formats.tables.rows import row_numbers
 from cutstock.formats.tables.table import Table
+from cutstock.formats.words.lexicon import says, words_of
 from cutstock.formats.words.material_names import mentions_section, names_profile
 from cutstock.formats.words.measures import quote
-from cutstock.formats.words.vocabulary import names_article
+from cutstock.formats.words.vocabulary import names_article, run_role
 
+_OPEN_ROLES = (None, "size", "description", "label", "number", "on_hand", "material")
+_SHORT_LIST = 10
 _DITTO = ('"', "''", '-"-', "”", "〃", "ditto", "dito", "dto.", "do.", "idem", "jw.")
 
 
 def materials_of(table: Table) -> list[Parts]:
     """Each row's material in its first spelling, so that `S355` and `s 355` may share a bar."""
     headings = materials_in_headings(table)
-    written = [heading + cells for heading, cells in zip(headings, _cells(table), strict=True)]
+    own = material_cells(table, table.layout.roles.get("material", []))
+    written = [heading + cells for heading, cells in zip(headings, own, strict=True)]
     first: dict[Parts, Parts] = {}
     spellings = {
         parts: first.setdefault(tuple(map(material_key, parts)), parts) for parts in dict.fromkeys(written)
@@ -27,13 +32,14 @@ def materials_of(table: Table) -> list[Parts]:
         if parts != spelling:
             table.hints.report(f"material {quote(' '.join(parts))} is taken as {quote(' '.join(spelling))}")
     materials = [spellings[parts] for parts in written]
-    _warn_of_mixing(table, materials)
+    warn_of_mixing(table, materials)
     return materials
 
 
-def _cells(table: Table) -> list[Parts]:
-    columns = [_filled_down(table, column) for column in table.layout.roles.get("material", ())]
-    return [tuple(filter(None, cells)) for cells in zip(*columns, strict=True)] or [()] * len(table.rows)
+def material_cells(table: Table, columns: list[Column]) -> list[Parts]:
+    """Each row's cells in these columns."""
+    cells = [_filled_down(table, column) for column in columns]
+    return [tuple(filter(None, parts)) for parts in zip(*cells, strict=True)] or [()] * len(table.rows)
 
 
 def _filled_down(table: Table, column: Column) -> list[str]:
@@ -45,7 +51,12 @@ def _filled_down(table: Table, column: Column) -> list[str]:
         return cells
     above_blanks = {above for above, below in pairwise(cells) if above and not below}
     ever_repeated = any(above and above == below for above, below in pairwise(cells))
-    if len(above_blanks) > 1 and cells[0] and not ever_repeated:
+    is_grouped = len(above_blanks) > 1 and cells[0] and not ever_repeated
+    if table.hints.stock_list:
+        if is_grouped:
+            table.hints.warn(f"stock that is blank in column {column} serves every material")
+        return cells
+    if is_grouped:
         table.hints.report(
             f"column {column} is written once for each group: it holds for the blanks under it"
         )
@@ -64,29 +75,48 @@ def _repeating(cells: list[str], marks: tuple[str, ...]) -> list[str]:
     return repeated
 
 
-def _warn_of_mixing(table: Table, materials: list[Parts]) -> None:
+def warn_of_mixing(table: Table, materials: list[Parts]) -> None:
     """Name the columns that may tell materials apart, and the option that makes them do so."""
-    if "material" in table.hints.columns:
+    layout, hints, count = table.layout, table.hints, len(set(materials))
+    if "material" in hints.columns:
         return
-    layout, count = table.layout, len(set(materials))
-    size_role = layout.roles["length"][0].heading.role
-    sections = [c for c in layout.unused("width", "cross_section") if c.heading.role != size_role]
-    others = [c for c in (*layout.unused(), *layout.roles["label"]) if _may_be_material(table, c)]
-    mixed: list[Column] = []
-    for column in sorted({*sections, *others}):
-        kinds = set(zip(materials, (row.cell(column.position) for row in table.rows), strict=True))
-        if len(kinds) > count:
-            mixed.append(column)
-    if mixed:
+    mixed = [
+        column
+        for column in sorted({*layout.unused(), *layout.roles.get("label", ())})
+        if _may_be_material(table, column)
+        and len(set(zip(materials, (row.cell(column.position) for row in table.rows), strict=True))) > count
+    ]
+    if mixed and hints.stock_list:
+        hints.warn(
+            f"stock that differs in column {listed(mixed, 'or')} serves the same pieces: "
+            "to keep it apart, make that a material column of the order too"
+        )
+    elif mixed:
         joined = "+".join(map(layout.option_name, sorted([*layout.roles.get("material", ()), *mixed])))
-        table.hints.report(
-            f"warning: pieces that differ in column {listed(mixed, 'or')} may share a bar: "
-            f"to keep them apart, give --material-column {shlex.quote(joined)}"
+        hints.warn(
+            f"pieces that differ in column {listed(mixed, 'or')} may share a bar: "
+            f"to keep them apart, give --material-column {shell_word(joined)}"
         )
 
 
 def _may_be_material(table: Table, column: Column) -> bool:
-    """An article's number, or a name such as `Angle 50` or `Leg 40x40`, may be a profile's or a piece's."""
+    """Any column that sorts the rows into groups may, unless its header says that it holds something else."""
+    layout, role, words = table.layout, column.heading.role, words_of(column.header)
+    if column in layout.wound or column == layout.described or names_article(column.header):
+        return True
+    if role in ("width", "cross_section"):
+        return role != layout.roles["length"][0].heading.role
+    if role == "figure":
+        return bool(re.search(r"/|\bper\b", column.header))  # A weight per metre stands for a profile.
+    if role not in _OPEN_ROLES or run_role(column.header) or says("customer", words) or says("date", words):
+        return False
     cells = sample_of(table.rows, column)
-    telling = sum(names_profile(cell) or mentions_section(cell) for cell in cells)
-    return names_article(column.header) or 2 * telling > len(cells)
+    if 2 * sum(names_profile(cell) or mentions_section(cell) for cell in cells) > len(cells):
+        return True
+    repeats = len(set(cells)) < len(cells)
+    if column in layout.roles.get("label", ()):
+        # Names such as `Rail` repeat in any list. Codes that repeat may be those of profiles.
+        codes = 2 * sum(any(map(str.isdecimal, cell)) for cell in cells) > len(cells)
+        return repeats and (codes or role == "description") and not layout["material"]
+    # In a short list, every row may be a group of its own.
+    return repeats or (role in (None, "size") and len(cells) <= _SHORT_LIST and not says("remark", words))

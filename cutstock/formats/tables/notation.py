@@ -1,5 +1,6 @@
 """What a table's figures mean as a whole: their decimal mark and their unit."""
 
+import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
@@ -8,6 +9,7 @@ from fractions import Fraction
 from cutstock.errors import InputError
 from cutstock.formats.cells.grid import Row
 from cutstock.formats.order import Hints
+from cutstock.formats.source import naming
 from cutstock.formats.tables.layout import Column, Layout
 from cutstock.formats.words.measures import (
     FEET_AND_INCHES,
@@ -18,12 +20,16 @@ from cutstock.formats.words.measures import (
     parse_length,
     quote,
 )
+from cutstock.model.exact import show
+from cutstock.model.limits import MAX_SCALED_LENGTH
 
 _MARKED = re.compile(r"(?<![\d.,])\d*(?:[.,]\d+)+")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _OTHER = {"point": "comma", "comma": "point"}
 _COUNTS = ("quantity", "min_quantity", "max_quantity", "members")
 _LIKELY_MILLIMETRES = (10, 50_000)
+_MANY_DECIMALS = 10**6  # as a denominator
+_SIMPLE_FRACTION = 1000  # the largest denominator
 
 
 def _figures(rows: list[Row], columns: Iterable[Column]) -> list[str]:
@@ -48,7 +54,9 @@ def _marks_shown(figures: list[str]) -> set[str]:
 def settle_decimal(rows: list[Row], layout: Layout, separator: str | None, hints: Hints) -> str | None:
     """The table's decimal mark. With None, a figure such as `1,200` is an error where it is read."""
     counts = _figures(rows, (column for role in _COUNTS if (column := layout[role])))
-    figures = counts + _figures(rows, (c for role in ("length", "price") for c in layout.roles.get(role, ())))
+    figures = counts + _figures(
+        rows, (c for role in ("length", "price", "min_used") for c in layout.roles.get(role, ()))
+    )
     if hints.stock_list and separator == "," and not any("," in figure for figure in figures):
         return "point"  # as in the offcuts that cutstock writes, whatever the order's own mark
     if hints.decimal:
@@ -63,7 +71,8 @@ def settle_decimal(rows: list[Row], layout: Layout, separator: str | None, hints
         if separator == "," and all("." in figure for figure in doubtful) and not _lopsided(rows, layout):
             marks.add("point")
         # A quantity is whole, so 1,250 is more than a thousand. 1,000 may be either.
-        marks |= {_OTHER[MARK_NAMES[figure[-4]]] for figure in counts if not figure.endswith("000")}
+        if not (hints.stock_weight or hints.web_length):
+            marks |= {_OTHER[MARK_NAMES[figure[-4]]] for figure in counts if not figure.endswith("000")}
         if separator == "," and counts and all("," in figure for figure in counts):
             marks.add("point")
     if len(marks) != 1:
@@ -125,3 +134,22 @@ def settle_unit(lengths: list[Measure], rows: list[Row], column: Column, hints: 
                 )
     units = {"in" if unit == FEET_AND_INCHES else unit for unit in written}
     return min(units, key=MILLIMETRES.__getitem__, default=None)
+
+
+def settle_digits(length: Measure, unit: str | None, place: str, hints: Hints) -> Fraction:
+    """The length in the order's unit, without the endless decimals that a formula may give."""
+    value = length.value
+    if hints.round_to:
+        with naming("--round-to"):
+            step = hints.round_to.to(unit)
+        return math.floor(length.to(unit) / step + Fraction(1, 2)) * step
+    if value.denominator < _MANY_DECIMALS or "/" in show(value):
+        return length.to(unit)
+    if value.denominator * max(value, hints.longest_stock or 0) <= MAX_SCALED_LENGTH:
+        return length.to(unit)
+    simple = value.limit_denominator(_SIMPLE_FRACTION)
+    if abs(simple - value) > value / 10**11:
+        advice = "round it" if hints.stock_list else "round it, or all lengths with --round-to 0.01"
+        raise InputError(f"{quote(show(value))} has too many decimals to cut exactly: {advice}")
+    hints.report(f"{place}: {quote(show(value))} is taken as {show(simple)}")
+    return Measure(simple, length.unit).to(unit)

@@ -1,52 +1,54 @@
 """An order from a table: one piece a row."""
 
-import math
-import re
 from dataclasses import replace
-from fractions import Fraction
 
 from cutstock.errors import InputError
-from cutstock.formats.cells.grid import Row
-from cutstock.formats.order import Hints, Order
+from cutstock.formats.cells.grid import Grid, Row
+from cutstock.formats.order import Demand, Hints, Materials, Order
 from cutstock.formats.tables.materials import materials_of
+from cutstock.formats.tables.quantities import demand_of
 from cutstock.formats.tables.table import Table, open_table
-from cutstock.formats.words.measures import parse_count, parse_percentages, quote
-from cutstock.formats.words.vocabulary import is_off, names_stock
+from cutstock.formats.words.lexicon import is_only, words_of
+from cutstock.formats.words.measures import quote
+from cutstock.formats.words.vocabulary import names_stock
 from cutstock.model.instance import Piece
 from cutstock.model.limits import MAX_ROWS
 
-_RUN_ROLES = ("tolerance", "underrun", "overrun")
-_RANGE = re.compile(r"(\d[\d.,' ]{0,30}?) ?(?:-|–|\.\.\.?|to|bis) ?(\d[^-–]*)")
 
-
-def _parse_quantity(text: str, decimal: str | None) -> tuple[int, int | None]:
-    """A quantity, or a range such as `10-12`."""
-    if match := _RANGE.fullmatch(text):
-        return parse_count(match[1], decimal), parse_count(match[2], decimal)
-    return parse_count(text, decimal), None
-
-
-def _quantities(table: Table, row: Row) -> tuple[int, int | None]:
-    """The least and, where the row has a range, the most to cut."""
-    least, most = table.value(row, "quantity", _parse_quantity) if table.layout["quantity"] else (1, None)
-    if (minimum := table.optional(row, "min_quantity", parse_count)) is not None:
-        least, most = minimum, most or least
-    if (maximum := table.optional(row, "max_quantity", parse_count)) is not None:
-        most = maximum
-    members = table.value(row, "members", parse_count) if table.layout["members"] else 1
-    under, over = (0, 0) if table.layout.roles.keys().isdisjoint(_RUN_ROLES) else _runs(table, row)
-    if most is None and (under or over):
-        return math.ceil(least * members * (1 - under)), math.floor(least * members * (1 + over))
-    return least * members, None if most is None else most * members
-
-
-def _runs(table: Table, row: Row) -> tuple[Fraction, Fraction]:
-    """The shares of the quantity by which the row may fall short and run over."""
-    either, under, over = (table.optional(row, role, parse_percentages) or {} for role in _RUN_ROLES)
-    both = either.get("", Fraction(0))
-    underrun = max(under.values(), default=either.get("-", both))
-    overrun = max(over.values(), default=either.get("+", both))
-    return underrun, overrun
+def read_order_table(grid: Grid, hints: Hints) -> Order:
+    table = open_table(grid, hints)
+    if len(table.rows) > MAX_ROWS:
+        raise InputError(f"the order has {len(table.rows):,} rows; the limit is {MAX_ROWS:,}")
+    _refuse_stock_section(table)
+    wanted = []
+    for row in table.rows:
+        with table.faults:
+            # A row with no length is an error for that, whatever its quantity.
+            demand = demand_of(table, row) if table.layout.text(row, "length") else Demand(1, 1)
+            if demand.least or demand.most:
+                wanted.append((row, demand, table.length(row)))
+            else:
+                table.skips.add(row, "quantity 0")
+    table = replace(table, rows=[row for row, _, _ in wanted])
+    lengths, unit = table.in_one_unit([length for _, _, length in wanted])
+    materials = materials_of(table)
+    pieces: list[Piece] = []
+    bulk = {}
+    for (row, demand, _), length, material in zip(wanted, lengths, materials, strict=True):
+        if demand.unit:
+            bulk[len(pieces)], demand = demand, Demand(1, 1)
+        label = " ".join(table.layout.text(row, "label").split())
+        most = None if demand.most is None else int(demand.most)
+        with table.faults, table.blaming(row):
+            pieces.append(Piece(length, int(demand.least), label, " ".join(material), most))
+    table.faults.raise_any()
+    _refuse_stock_rows(table, pieces)
+    parts = {" ".join(material): material for material in materials}
+    each = "" if table.layout["quantity"] else ", one a row"
+    count = "by weight or running length" if bulk else f"{sum(p.quantity for p in pieces):,} pieces{each}"
+    table.report(unit, count + (f", {len(parts):,} materials" if len(parts) > 1 else ""))
+    headers = tuple(column.header for column in table.layout.roles.get("material", ()))
+    return Order(pieces, unit=unit, materials=Materials(headers, parts), bulk=bulk)
 
 
 def _refuse_stock_section(table: Table) -> None:
@@ -60,32 +62,18 @@ def _refuse_stock_section(table: Table) -> None:
             )
 
 
-def read_order_table(content: bytes | str, hints: Hints) -> Order:
-    table = open_table(content, hints)
-    if len(table.rows) > MAX_ROWS:
-        raise InputError(f"the order has {len(table.rows):,} rows; the limit is {MAX_ROWS:,}")
-    wanted = []
-    for row in table.rows:
-        if is_off(table.layout.text(row, "enabled")):
-            table.skips.add(row, f"off in column {table.layout['enabled']}")
-        # A row with no length is an error for that, whatever its quantity.
-        elif any(quantities := _quantities(table, row) if table.layout.text(row, "length") else (1, None)):
-            wanted.append((row, quantities))
-        else:
-            table.skips.add(row, "quantity 0")
-    table = replace(table, rows=[row for row, _ in wanted])
-    _refuse_stock_section(table)
-    lengths, unit = table.lengths()
-    materials = materials_of(table)
-    pieces = []
-    for (row, (least, most)), length, material in zip(wanted, lengths, materials, strict=True):
-        label = " ".join(table.layout.text(row, "label").split())
-        try:
-            pieces.append(Piece(length.to(unit), least, label, " ".join(material), most))
-        except InputError as error:
-            raise table.fault(row, f"{error}, in {quote(', '.join(row.filled))}") from None
-    parts = {" ".join(material): material for material in materials}
-    each = "" if table.layout["quantity"] else ", one a row"
-    kinds = f", {len(parts):,} materials" if len(parts) > 1 else ""
-    table.report(unit, f"{sum(piece.quantity for piece in pieces):,} pieces{each}{kinds}")
-    return Order(pieces, unit=unit, material_parts=parts)
+def _refuse_stock_rows(table: Table, pieces: list[Piece]) -> None:
+    """A row that calls itself stock, and is as long as stock would be, is not cut as a piece."""
+
+    def says_stock(row: Row) -> bool:
+        return any(cell[:1].isalpha() and is_only("stock_list", words_of(cell)) for cell in row.cells)
+
+    longest = max((piece.length for piece in pieces), default=0)
+    if any(says_stock(row) for row, piece in zip(table.rows, pieces, strict=True) if piece.length == longest):
+        rows = [row for row in table.rows if says_stock(row)]
+        for row in rows if len(rows) < len(table.rows) else ():
+            with table.faults:
+                raise table.fault(
+                    row, f"{quote(', '.join(row.filled))} may be stock: reword it if it is a piece"
+                )
+    table.faults.raise_any()

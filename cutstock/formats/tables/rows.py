@@ -10,6 +10,7 @@ from cutstock.errors import InputError
 from cutstock.formats.cells.grid import Row, header_score
 from cutstock.formats.order import Hints
 from cutstock.formats.tables.layout import Layout
+from cutstock.formats.words.error_cells import is_error_cell
 from cutstock.formats.words.material_names import names_material, names_profile
 from cutstock.formats.words.measures import parse_count, parse_length, quote, roughly
 from cutstock.formats.words.vocabulary import classify, is_footer, total_word
@@ -129,6 +130,9 @@ def piece_rows(rows: list[Row], header: Row | None, layout: Layout, skips: Skips
     doubtful = []
     totals = _Totals(layout)
     for row in rows:
+        if row.merged and kept and _continues(row, kept[-1], layout):
+            skips.add(row, "merged with the row above")
+            continue
         length, quantity = figures_of(row, layout)
         complete = length is not None and (quantity is not None or layout["quantity"] is None)
         verdict = totals.judge(row, length, quantity)
@@ -140,14 +144,39 @@ def piece_rows(rows: list[Row], header: Row | None, layout: Layout, skips: Skips
             kept.append(row)
             doubtful += [row] if verdict else []
     if doubtful:
-        hints.report(f"read although it may be a total (see --skip-rows): {row_numbers(doubtful)}")
+        advice = "" if hints.stock_list else " (see --skip-rows)"
+        hints.report(f"read although it may be a total{advice}: {row_numbers(doubtful)}")
     return kept
+
+
+def _continues(row: Row, piece: Row, layout: Layout) -> bool:
+    """Whether merged cells make the row a further line of the piece above, and not another piece."""
+
+    def is_merged(role: str) -> bool:
+        return any(column.position in row.merged for column in layout.roles.get(role, ()))
+
+    def is_own(role: str) -> bool:
+        return bool(layout.text(row, role)) and not is_merged(role)
+
+    if is_own("length") or is_own("quantity") or not (is_merged("length") or is_merged("quantity")):
+        return False
+    if layout["quantity"] is None and is_own("label"):
+        return False
+    for column in layout.roles.get("material", ()):
+        if row.cell(column.position) not in ("", piece.cell(column.position)):
+            raise InputError(
+                f"rows {piece.number} and {row.number} share a merged length and quantity but differ in "
+                f"column {column}: give each row its own quantity"
+            )
+    return True
 
 
 def _why_no_piece(
     row: Row, header: Row | None, layout: Layout, hints: Hints, among_pieces: bool
 ) -> str | None:
     length, quantity, first = layout.text(row, "length"), layout.text(row, "quantity"), row.filled[0]
+    if any(map(is_error_cell, (length, quantity))) and "".join(row.cells).strip("#"):  # ### alone is a rule
+        return None
     if all(_RULE.fullmatch(cell) for cell in row.cells):
         return "a rule"
     if header and [cell.casefold() for cell in row.filled] == [cell.casefold() for cell in header.filled]:
@@ -157,10 +186,11 @@ def _why_no_piece(
     if len(row.filled) == 1 and (names_material(first) or (header and names_profile(first))):
         return "text"
     if header and len(row.filled) > 1 and _is_header(row, layout, hints):
+        advice = "" if hints.stock_list else ", or leave out all its rows with --skip-rows"
         # Skipping this row alone would read the rows under it by the wrong header.
         raise InputError(
             f"row {row.number}: {quote(', '.join(row.filled))} heads a table with other columns or units "
-            f"than row {header.number}: make the tables alike, or leave out all its rows with --skip-rows"
+            f"than row {header.number}: make the tables alike{advice}"
         )
     is_note = first.endswith(":") or first.startswith(("# ", "//")) or is_footer(first)
     if is_note and (first == length or first.endswith(":") or not quantity[:1].isdecimal()):

@@ -1,23 +1,26 @@
-"""From a text file or a workbook to the rows that count, with their columns and notation settled."""
+"""From a grid to the rows that count, with their columns and notation settled."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import TypeVar
 
 from cutstock.errors import InputError
-from cutstock.formats.cells.decoding import decode
-from cutstock.formats.cells.delimited import ALIGNED, split_text
-from cutstock.formats.cells.grid import Grid, Row
-from cutstock.formats.cells.workbook import is_workbook, read_sheet
+from cutstock.formats.cells.delimited import ALIGNED
+from cutstock.formats.cells.grid import SIZE_ROLES, Grid, Row
 from cutstock.formats.order import Hints
 from cutstock.formats.tables.columns import choose_columns
+from cutstock.formats.tables.faults import Faults, RowError
 from cutstock.formats.tables.headerless import guess_layout
 from cutstock.formats.tables.layout import Column, Layout, columns_of, listed
-from cutstock.formats.tables.notation import settle_decimal, settle_unit
+from cutstock.formats.tables.notation import settle_decimal, settle_digits, settle_unit
 from cutstock.formats.tables.rows import Skips, figures_of, piece_rows
+from cutstock.formats.tables.shapes import reshaped
+from cutstock.formats.words.error_cells import refuse_error_cell
 from cutstock.formats.words.measures import Measure, parse_length, quote, unit_named
-from cutstock.formats.words.vocabulary import classify, unit_in, unit_in_note
+from cutstock.formats.words.vocabulary import classify, switch_of, unit_in, unit_in_note
 
 _Value = TypeVar("_Value")
 
@@ -32,12 +35,19 @@ class Table:
     skips: Skips
     hints: Hints
     header_number: int  # 0 if there is no header
+    faults: Faults
 
-    def fault(self, row: Row, problem: object, column: Column | None = None) -> InputError:
+    def fault(self, row: Row, problem: object, column: Column | None = None) -> RowError:
         place = f"row {row.number}" if column is None else f"row {row.number}, column {column}"
-        settled = self.hints.stock_list or "--" in str(problem)
-        advice = "" if settled else f" (if the row is no piece, use --skip-rows {row.number})"
-        return InputError(f"{place}: {problem}{advice}")
+        return RowError(row.number, f"{place}: {problem}")
+
+    @contextmanager
+    def blaming(self, row: Row) -> Iterator[None]:
+        """Make an `InputError` raised inside a fault of the row."""
+        try:
+            yield
+        except InputError as error:
+            raise self.fault(row, f"{error}, in {quote(', '.join(row.filled))}") from None
 
     def value(self, row: Row, role: str, parse: Callable[[str, str | None], _Value]) -> _Value:
         """Read the row's cell in that role, which must not be blank."""
@@ -45,6 +55,7 @@ class Table:
         try:
             if not text:
                 raise InputError(f"the {role} is missing in {quote(', '.join(row.filled))}")
+            refuse_error_cell(text)
             return parse(text, self.decimal)
         except InputError as error:
             raise self.fault(row, error, self.layout[role]) from None
@@ -52,14 +63,30 @@ class Table:
     def optional(self, row: Row, role: str, parse: Callable[[str, str | None], _Value]) -> _Value | None:
         return self.value(row, role, parse) if self.layout.text(row, role) not in ("", "-") else None
 
-    def lengths(self) -> tuple[list[Measure], str | None]:
-        """Each row's length as written, and the unit of the whole."""
-        lengths = []
-        for row in self.rows:
-            value, unit = self.value(row, "length", parse_length)
-            lengths.append(Measure(value, unit or unit_named(self.layout.text(row, "unit"))))
-        unit = settle_unit(lengths, self.rows, self.layout.roles["length"][0], self.hints)
-        return lengths, unit or self._unit_in_notes()
+    def length(self, row: Row) -> Measure:
+        """The row's length as written. The cells that give its unit and material are checked on the way."""
+        value, unit = self.value(row, "length", parse_length)
+        for column in (*self.layout.roles.get("material", ()), *self.layout.roles.get("unit", ())):
+            try:
+                refuse_error_cell(row.cell(column.position))
+            except InputError as error:
+                raise self.fault(row, error, column) from None
+        named = self.layout.text(row, "unit")
+        return Measure(value, unit or (unit_named(named) if named else None))
+
+    def in_one_unit(self, lengths: list[Measure]) -> tuple[list[Fraction], str | None]:
+        """The rows' lengths in the unit of the whole, and that unit."""
+        column = self.layout.roles["length"][0]
+        unit = settle_unit(lengths, self.rows, column, self.hints) or self._unit_in_notes()
+        values = []
+        for row, length in zip(self.rows, lengths, strict=True):
+            try:
+                values.append(settle_digits(length, unit, f"row {row.number}", self.hints))
+            except InputError as error:
+                values.append(length.value)
+                with self.faults:
+                    raise self.fault(row, error, column) from None
+        return values, unit
 
     def _unit_in_notes(self) -> str | None:
         notes = (row for row in self.skips.rows() if row.number not in self.hints.skip_rows)
@@ -82,12 +109,9 @@ class Table:
             report(line)
 
 
-def open_table(content: bytes | str, hints: Hints) -> Table:
+def open_table(grid: Grid, hints: Hints) -> Table:
     """Find the header, choose the columns, and set aside the rows that are no pieces."""
-    if isinstance(content, bytes) and is_workbook(content):
-        grid = read_sheet(content, hints)
-    else:
-        grid = split_text(decode(content, hints.encoding, hints.report), hints)
+    grid = reshaped(grid, hints)
     skips = Skips()
     for row in grid.rows:
         if row.number in hints.skip_rows:
@@ -102,57 +126,79 @@ def open_table(content: bytes | str, hints: Hints) -> Table:
         header = grid.rows[grid.header]
         above, rows = rows[: rows.index(header)], rows[rows.index(header) + 1 :]
         columns = columns_of(header, rows)
-        if rows and (joined := _with_second_row(header, rows[0], columns)):
-            columns = columns_of(joined, rows)
+        while rows and (joined := _with_next_row(rows[0], columns)):
+            columns = columns_of(Row(header.number, joined), rows)
             skips.add(rows.pop(0), "part of the header")
-        layout = choose_columns(columns, rows, hints)
-        _skip_titles(above, header, layout, skips)
+        layout = choose_columns(columns, rows, grid.described, hints)
+        _skip_titles(above, header, layout, skips, hints)
     rows = piece_rows(rows, header, layout, skips, hints)
     decimal = settle_decimal(rows, layout, grid.separator, hints)
-    table = Table(rows, layout, decimal, skips, hints, header.number if header else 0)
-    if header:
-        _refuse_shifted_rows(table, header, grid)
-    return table
+    table = Table(
+        rows, layout, decimal, skips, hints, header.number if header else 0, Faults(hints, len(rows))
+    )
+    kept = []
+    for row in rows:
+        with table.faults:
+            if header:
+                _refuse_shifted_row(table, row, header, grid)
+            if table.optional(row, "enabled", _parse_switch) is False:
+                skips.add(row, f"off in column {layout['enabled']}")
+            else:
+                kept.append(row)
+    return replace(table, rows=kept)
 
 
-def _with_second_row(header: Row, row: Row, columns: list[Column]) -> Row | None:
-    """The header joined to the row under it, if that says more of the lengths, such as `mm` or `raw`."""
+def _parse_switch(text: str, _: str | None) -> bool:
+    if (state := switch_of(text)) is None:
+        raise InputError(f"{quote(text)} is not known as on or off: write 1 or 0")
+    return state
+
+
+def _with_next_row(row: Row, columns: list[Column]) -> list[str] | None:
+    """The headers joined to the row under them, if they are merged into it or it adds to the length's."""
     sizes = [column for column in columns if column.heading.role in ("length", "width", "stock_length")]
     under = [(column, text) for column in sizes if (text := row.cell(column.position))]
-    if any(cell[0].isdecimal() for cell in row.filled) or any(
-        classify(text).role == "length" for _, text in under
-    ):
-        return None
-    if not any(unit_in(text) or classify(f"{c.header} {text}").rank != c.heading.rank for c, text in under):
-        return None
+    if not row.merged or any(text[0].isdecimal() for _, text in under):
+        if any(cell[0].isdecimal() for cell in row.filled) or any(
+            classify(t).role == "length" for _, t in under
+        ):
+            return None
+        if not any(
+            unit_in(text) or classify(f"{c.header} {text}").rank != c.heading.rank for c, text in under
+        ):
+            return None
     cells, above = [], ""
     for column in columns:
         above, below = column.header or above, row.cell(column.position)
-        cells.append(f"{above} {below}".strip() if below.strip("-") else column.header)
-    return Row(header.number, cells)
+        adds = below.strip("-") and column.position not in row.merged
+        joined = f"{above} {below}".strip()
+        # `Width` under a merged `Length and width` stands by itself.
+        if row.merged and classify(below).role in ("width", "cross_section", "quantity"):
+            joined = below if classify(above).role in SIZE_ROLES else joined
+        cells.append(joined if adds else column.header)
+    return cells
 
 
-def _skip_titles(above: list[Row], header: Row, layout: Layout, skips: Skips) -> None:
+def _skip_titles(above: list[Row], header: Row, layout: Layout, skips: Skips, hints: Hints) -> None:
     for row in above:
         if None not in figures_of(row, layout) and len(row.filled) + 1 >= len(header.filled):
+            advice = "" if hints.stock_list else f", or use --skip-rows {row.number}"
             raise InputError(
                 f"row {row.number}: {quote(', '.join(row.filled))} may be a piece, but stands above the "
-                f"header in row {header.number}: move it, or use --skip-rows {row.number}"
+                f"header in row {header.number}: move it{advice}"
             )
         skips.add(row, "above the header")
 
 
-def _refuse_shifted_rows(table: Table, header: Row, grid: Grid) -> None:
+def _refuse_shifted_row(table: Table, row: Row, header: Row, grid: Grid) -> None:
     """A separator inside a cell, as in `1,200`, moves every later cell to the wrong column."""
-    if grid.separator not in (",", " ", ALIGNED):
-        return
     width = len(header.cells)
-    last_is_figure = width - 1 in (
-        c.position for role in ("length", "quantity") for c in table.layout.roles.get(role, ())
-    )
-    for row in table.rows:
-        extra = [cell for cell in row.cells[width:] if cell]
-        if extra and (not last_is_figure or re.match(r"\d", extra[0])):
-            advice = "a comma needs quotes around it" if grid.separator == "," else "a space needs a CSV file"
-            cells = quote(str(grid.separator).join(row.cells))
-            raise table.fault(row, f"{cells} has more cells than the header: a cell with {advice}")
+    if grid.separator not in (",", " ", ALIGNED) or not (
+        extra := [cell for cell in row.cells[width:] if cell]
+    ):
+        return
+    figures = (column for role in ("length", "quantity") for column in table.layout.roles.get(role, ()))
+    if all(column.position != width - 1 for column in figures) or re.match(r"\d", extra[0]):
+        advice = "a comma needs quotes around it" if grid.separator == "," else "a space needs a CSV file"
+        cells = quote(str(grid.separator).join(row.cells))
+        raise table.fault(row, f"{cells} has more cells than the header: a cell with {advice}")

@@ -2,34 +2,21 @@
 
 import re
 
-from cutstock.formats.words.vocabulary import any_of, words_of
+from cutstock.formats.words.lexicon import pattern_of, says, words_of
 
 _LONGEST = 80
 _STANDARD_PROFILE = re.compile(
     r"(?:ipe|ipn|he[abm]|up[ne]|unp|[rsc]hs|hss|pfc|[ø⌀]) ?\d|(?:u[bc]|fl|[lwc]) ?[\d.]+ ?[x×*] ?\d", re.I
 )
-_SHAPE = any_of(
-    "tube tubing pipe angle channel flat_bar round_bar square_bar rebar *rohr flachstahl rundstahl "
-    "winkelstahl vierkantstahl kantholz corniere tubo pletina angolare buis koker hoeklijn cantoneira "
-    "rura katownik plaskownik ceownik"
-)
-# `Flat 2` is a dwelling and `Box 3` a parcel, so these count only with a cross-section.
-_EVERYDAY_SHAPE = any_of("flat square box bar flach winkel vierkant plat angulo piatto strip")
 _SECTION = re.compile(
     r"(?:.*: )?[a-z]{0,3} ?\d[\d.,/ -]*(?:[x×*] ?\d[\d.,/ -]*){1,2}(?:mm)?|w|hss|[rsc]hs", re.I
 )
+_REBAR_DIAMETER = "(?:6|8|10|12|13|14|15|16|18|19|20|22|24|25|28|29|30|32|35|36|40|50)"
+_REBAR = re.compile(
+    rf"(?:[thyrnbdφфø⌀]|ha|hd|db)[ -]?{_REBAR_DIAMETER}|{_REBAR_DIAMETER}m|# ?(?:[3-9]|1[0148])", re.I
+)
+_EXTRUSION = re.compile(r"(?<![\d.,])(?:15|20|25|30|40|45|50|60|80|90){2}(?![\d.,])")
 _ANY_SECTION = re.compile(r"[\d.,/]*\d\"?(?: ?[x×*] ?[\d.,/]*\d\"?)+(?: ?mm)?", re.I)
-_SUBSTANCE = any_of(
-    "oak ash beech birch cedar cherry fir larch mahogany maple meranti pine poplar redwood sapele spruce "
-    "teak walnut douglas spf hardwood softwood glulam lvl mdf pvc upvc steel stainless inox alu aluminium "
-    "aluminum brass copper eiche esche buche birke fichte kiefer larche tanne ahorn nussbaum kvh bsh stahl "
-    "edelstahl messing kupfer chene hetre frene sapin pin meleze noyer acier laiton cuivre roble haya pino "
-    "nogal acero aluminio rovere faggio abete larice acciaio alluminio eiken beuken vuren grenen staal rvs "
-    "carvalho pinho pinus aco dab buk sosna swierk modrzew jesion stal s235* s275* s355* c16 c24"
-)
-_QUALIFIER = any_of(
-    "white red black yellow hard soft european american western treated mild galvanised galvanized solid"
-)
 
 
 def names_profile(text: str) -> bool:
@@ -38,8 +25,9 @@ def names_profile(text: str) -> bool:
     if not re.search(r"\d", text):
         return False
     words = words_of(text)
-    with_section = mentions_section(text) and _EVERYDAY_SHAPE.search(words)
-    return bool(_STANDARD_PROFILE.match(text) or _SHAPE.search(words) or with_section)
+    # `Flat 2` is a dwelling and `Box 3` a parcel, so such words count only with a cross-section.
+    with_section = mentions_section(text) and says("everyday_shape", words)
+    return bool(_STANDARD_PROFILE.match(text) or says("shape", words) or with_section)
 
 
 def names_section(text: str) -> bool:
@@ -47,15 +35,22 @@ def names_section(text: str) -> bool:
     return bool(_SECTION.fullmatch(text[:_LONGEST]))
 
 
+def names_size_code(text: str) -> bool:
+    """A size of rebar (`T16`, `#4`, `10M`) or of extrusion (`2040`). As a label, it may be a piece's mark."""
+    return bool(_REBAR.fullmatch(text) or _EXTRUSION.fullmatch(text))
+
+
 def mentions_section(text: str) -> bool:
-    """`Leg 40x40`."""
-    return bool(_ANY_SECTION.search(text[:_LONGEST]))
+    """`Leg 40x40`, or `Frame 2040`."""
+    return bool(_ANY_SECTION.search(text[:_LONGEST]) or _EXTRUSION.search(text[:_LONGEST]))
 
 
 def names_substance(text: str) -> bool:
     """`Larch`, `White oak 40x60` or `S355`, but not `Oak door` or `oak 950`."""
     words = words_of(_ANY_SECTION.sub(" ", text[:_LONGEST]))
-    return bool(_SUBSTANCE.search(words)) and not _QUALIFIER.sub("", _SUBSTANCE.sub("", words)).strip()
+    return (says("substance", words)) and not pattern_of("qualifier").sub(
+        "", pattern_of("substance").sub("", words)
+    ).strip()
 
 
 def names_material(text: str) -> bool:

@@ -2,13 +2,13 @@
 
 import re
 import reprlib
-import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 from cutstock.errors import InputError
+from cutstock.formats.words.lexicon import is_only, spellings_of, tidy, words_of
 from cutstock.model.exact import to_fraction
 
 _Value = TypeVar("_Value")
@@ -47,14 +47,9 @@ _DECIMAL = {
     )
     for decimal, mark, group in (("point", r"\.", ","), ("comma", ",", r"\."))
 }
-_PIECE_WORD = re.compile(
-    r"^(?:x|n[.°º]|nr\.?) ?| ?(?:x|pcs?|pces?|pieces?|pièces?|ea|each|off|nos?|st|stk|stck|stück"
-    r"|stuks?|szt|pz|pzas?|uds?|un|u|pçs?|rolls?|reels?|bars?)\.?$"
-)
+PIECE_WORDS = "|".join(spellings_of("piece_word"))
+_PIECE_WORD = re.compile(rf"^(?:x|n[.°º]|nr\.?) ?| ?(?:x|{PIECE_WORDS})\.?$")
 _CURRENCY = re.compile(r"r\$|us\$|[$€£¥]|zł|\b(?:eur|usd|gbp|chf|pln|brl)\b|(?<=\d)(?:eur|usd|pln)|[.,]-+$")
-_MARKS = str.maketrans("’‘′´`”“″×−–—⁄", "'''''\"\"\"x---/", "\u200b\u200e\u200f\u2060")
-_VULGAR = re.compile("[¼-¾⅐-⅞]")
-_SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹]+")
 _LONGEST = 100
 _SHORT = 20  # Fewer digits than this are within every limit on numbers.
 
@@ -92,15 +87,11 @@ def quote(text: object) -> str:
 def unit_named(word: str) -> str | None:
     """The unit that a word such as `inches` or `Millimeter` stands for."""
     match = _UNIT.fullmatch(word.lower())
-    return match.lastgroup[1:] if match and match.lastgroup else None
-
-
-def tidy(text: str) -> str:
-    """Lower case, with one spelling for each kind of space, dash, prime and fraction."""
-    if not text.isascii():
-        text = _VULGAR.sub(r" \g<0>", text.translate(_MARKS))
-        text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text)).translate(_MARKS)
-    return " ".join(text.lower().replace("''", '"').split())
+    if match and match.lastgroup:
+        return match.lastgroup[1:]
+    return (
+        None if word.isascii() else next((u for u in ("mm", "cm", "m") if is_only(u, words_of(word))), None)
+    )
 
 
 def _prepare(text: str, decimal: str | None) -> tuple[str, str | None]:
@@ -163,6 +154,12 @@ def parse_length(text: str, decimal: str | None = None) -> Measure:
     if (match := _WITH_UNIT.fullmatch(plain)) and (unit := unit_named(match[2])):
         return Measure(_number(match[1], decimal, text, "a length"), unit)
     return Measure(_number(plain, decimal, text, "a length"))
+
+
+def parse_number(text: str, decimal: str | None, kind: str) -> Fraction:
+    """Read a bare number. `kind` says in an error what was expected."""
+    plain, decimal = _prepare(text, decimal)
+    return _number(plain, decimal, text, kind)
 
 
 def parse_count(text: str, decimal: str | None = None) -> int:

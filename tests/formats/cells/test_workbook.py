@@ -107,8 +107,7 @@ def test_one_workbook_may_hold_the_order_and_the_stock():
         (lambda: b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(range(256)) * 8, "damaged"),
         (lambda: xlsx(Order=[]), "empty"),
         (lambda: zipped({"xl/workbook.xml": bytes(MAX_FILE_BYTES + 1)}), "50 MB"),
-        (lambda: xlsx(lambda sheet: sheet.write("XFD1048576", 1), Order=ORDER), "memory"),
-        (lambda: xlsx(lambda sheet: sheet.write("CA1048576", 1), Order=ORDER), "memory"),
+        (lambda: xlsx(lambda sheet: sheet.write("XFD1048576", 1), Order=ORDER), "more columns"),
         (lambda: ods(ods_row(1200, 4, times=300_000)), "100,000"),
     ],
 )

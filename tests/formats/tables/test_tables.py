@@ -85,15 +85,15 @@ def test_layouts(text):
         ('name,length,qty\n"a,1200,4\nb,950,2\n', ["row 2", "quotation mark"]),
         ("800,1\nlength,qty\n1200,4", ["row 1", "above the header"]),
         ("length (mm),qty\n1200,4\nlength (m),qty\n2,1", ["row 3"]),
-        ("name,length,qty\na,1200,4\nname,qty,length\nb,2,950", ["row 3", "other columns", "all its rows"]),
+        ("length,qty,price\n6000,9,20\nlength,qty\n1200,4", ["row 3", "other columns", "all its rows"]),
         ("Length,Qty,,Length,Qty\n1200,4,,950,2", ["`Length` (1) or `Length` (4)"]),
-        ("1200, 850, 600, 450", ["one length a line"]),
+        ("1200, 4, 600, 2", ["one length a line"]),
         ("Length A,Length B,Qty\n1,2,3", ["`Length A` or `Length B`", "--length-column"]),
         ("Length,Qty,Total qty\n1200,2,4", ["`Qty` or `Total qty`", "--quantity-column"]),
         ("Total length,Qty\n4800,4", ["is a total", "--length-column"]),
         ("Width,Length,Rolls\n450,3000,4", ["`Width` or `Length`", "--length-column"]),
-        ("length,antal\n1200,4\n950,2", ["`antal`", "--quantity-column none"]),
-        ("pituus,kpl\n1200,4", ["row 1", "`pituus`", "--length-column"]),
+        ("length,darab\n1200,4\n950,2", ["`darab`", "--quantity-column none"]),
+        ("hossz,db\n1200,4", ["row 1", "`hossz`", "--length-column"]),
         ("1,1200,4\n2,950,2", ["no header", "--length-column"]),
         ("2400 x 5\n3 x 1800", ["row 2", "--length-column 2"]),
         ("80 x 120\n90 x 400", ["row 1", "--length-column 1"]),
@@ -115,10 +115,10 @@ def test_refusals(text, words):
 
 
 def test_options_choose_columns_and_rows():
-    text = "pituus;kpl;osa;laatu;koko;yläraja\n1200;4;a;S355;40;5\n?;?\n950;2;b;S235;40;2"
+    text = "hossz;db;osa;laatu;koko;yläraja\n1200;4;a;S355;40;5\n?;?\n950;2;b;S235;40;2"
     instance = order(
         text,
-        length_column="Pituus",
+        length_column="Hossz",
         quantity_column=2,
         label_column="osa",
         material_column="laatu+koko",
@@ -131,7 +131,7 @@ def test_options_choose_columns_and_rows():
     ]
     assert pieces("length,code2\n1200,4", quantity_column="none") == "1200x1"
     assert pieces("80 x 120\n90 x 400", length_column=2) == "120x80 400x90"
-    assert pieces("pituus,kpl\n1200,4", length_column=1, quantity_column=2) == "1200x4"
+    assert pieces("hossz,db\n1200,4", length_column=1, quantity_column=2) == "1200x4"
     assert_refused("length,qty\n1200,4", ["--label-column", "`length` and `qty`"], label_column="name")
 
 

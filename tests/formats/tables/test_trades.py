@@ -19,7 +19,8 @@ def test_a_dash_parts_feet_from_inches_only_under_such_a_header():
 
 
 def test_a_length_in_feet_and_again_in_inches_is_not_added_up():
-    assert_refused("Length (ft),Length (in),Qty\n2,24,2\n0.5,6,4", ["--length-column"])
+    assert pieces("Length (ft),Length (in),Qty\n2,24,2\n0.5,6,4") == "24x2 6x4"
+    assert_refused("Length (ft),Length (in),Qty\n2,24,2\n0.5,18,4", ["--length-column"])
 
 
 @pytest.mark.parametrize("text", ["Ft,In,16ths,Qty\n12,6,3,1", "Length (in),Fraction,Qty\n12,3/16,1"])

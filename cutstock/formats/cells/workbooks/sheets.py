@@ -6,13 +6,15 @@ import os
 import subprocess
 import sys
 import zipfile
+from bisect import bisect
 from pathlib import Path
 from typing import Any
 
 from cutstock.errors import InputError
 from cutstock.formats.cells.grid import MAX_FILLED_ROWS, Grid, Row, filled_rows, find_header
+from cutstock.formats.cells.workbooks.number_formats import number_text
 from cutstock.formats.order import Hints
-from cutstock.formats.words.measures import StoredNumber, quote
+from cutstock.formats.words.measures import quote
 from cutstock.formats.words.vocabulary import names_stock
 from cutstock.model.limits import MAX_FILE_BYTES, MAX_ROWS
 
@@ -31,7 +33,10 @@ def read_sheet(content: bytes, hints: Hints) -> Grid:
     """The sheet that was asked for, or the only one that can be meant."""
     if content.startswith(_ZIP):
         _check_unpacked_size(content)
-    sheets = _extract(content)
+    workbook = _extract(content)
+    sheets = workbook["sheets"]
+    if workbook["values_only"]:
+        hints.warn("error cells and number formats cannot be seen in this workbook: save it again as XLSX")
     names = list(sheets)
     if hints.sheet is not None:
         chosen = [name for name in names if name.casefold() == hints.sheet.casefold()]
@@ -42,7 +47,7 @@ def read_sheet(content: bytes, hints: Hints) -> Grid:
             )
     else:
         chosen = [name for name in names if sheets[name]["visible"] and sheets[name]["rows"] != []]
-    grids = {name: _grid(name, sheets[name]["rows"], hints) for name in chosen}
+    grids = {name: _grid(name, sheets[name]["rows"], sheets[name]["merges"], hints) for name in chosen}
     chosen = [name for name in chosen if grids[name].header is not None] or chosen
     chosen = [name for name in chosen if names_stock(name) == hints.stock_list] or chosen
     if not chosen:
@@ -67,7 +72,7 @@ def _check_unpacked_size(content: bytes) -> None:
 
 def _extract(content: bytes) -> dict[str, Any]:
     """Parse in a process of its own, since a bad workbook can make the parser abort the one it runs in."""
-    script = Path(__file__).with_name("workbook_process.py")
+    script = Path(__file__).with_name("process.py")
     try:
         process = subprocess.run(
             [sys.executable, "-P", str(script), str(MAX_FILLED_ROWS)],
@@ -82,23 +87,37 @@ def _extract(content: bytes) -> dict[str, Any]:
     except OSError as error:
         raise InputError(f"the reader for workbooks could not be started: {error}") from None
     if process.returncode == 0:
-        sheets: dict[str, Any] = json.loads(process.stdout)
-        return sheets
+        workbook: dict[str, Any] = json.loads(process.stdout)
+        return workbook
     complaint = process.stderr.decode(errors="replace").strip()
     if any(sign in complaint for sign in ("Cell limit", "memory allocation", "MemoryError")):
         raise InputError("the workbook is damaged, or has cells so far apart that it does not fit in memory")
     if "PasswordError" in complaint:
         raise InputError("the workbook has a password: save a copy without one")
-    raise InputError(f"{_DAMAGED}: {quote(complaint.rpartition(os.linesep)[2].split(': ', 1)[-1])}")
+    last_line = complaint.rpartition("\n")[2]
+    raise InputError(f"{_DAMAGED}: {quote(last_line.split(': ', 1)[-1])}")
 
 
-def _text(cell: str | float) -> str:
-    # A spreadsheet shows 15 digits. What lies beyond is rounding noise from its formulas.
-    return cell.strip() if isinstance(cell, str) else StoredNumber(f"{cell:.15g}")
+def _text(cell: str | list[Any]) -> str:
+    return cell.strip() if isinstance(cell, str) else number_text(*cell)
 
 
-def _grid(name: str, rows: list[Any] | None, hints: Hints) -> Grid:
+def _grid(name: str, rows: list[Any] | None, merges: list[Any], hints: Hints) -> Grid:
     if rows is None:
         raise InputError(f"sheet {quote(name)} has more rows than the limit of {MAX_ROWS:,}")
     filled = filled_rows(Row(number, list(map(_text, cells))) for number, cells in rows)
+    _fill_merges(filled, merges)
     return Grid(filled, find_header(filled, hints)[1])
+
+
+def _fill_merges(rows: list[Row], merges: list[Any]) -> None:
+    """Copy a cell that is merged downwards into each of its rows, and mark the copies."""
+    numbers = [row.number for row in rows]
+    for top, bottom, column in merges:
+        first, end = bisect(numbers, top), bisect(numbers, bottom)
+        if first and numbers[first - 1] == top and (text := rows[first - 1].cell(column)):
+            for index in range(first, end):
+                number, cells, merged = rows[index]
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = text
+                rows[index] = Row(number, cells, (*merged, column))

@@ -1,0 +1,86 @@
+"""The words of the trade, which are data: each file in languages/ lists words by their meaning.
+
+A word may be written with its accents. A `*` stands for the rest of a word, as in German compounds, and a `_`
+joins the words of a phrase. To add a language, add a file; `vocabulary` shows how each meaning is used.
+"""
+
+import re
+import tomllib
+import unicodedata
+from collections import defaultdict
+from functools import cache, lru_cache
+from pathlib import Path
+
+LONGEST_HEADER = 80
+
+_MARKS = str.maketrans("’‘′´`”“″×−–—⁄", "'''''\"\"\"x---/", "\u200b\u200e\u200f\u2060")
+_VULGAR = re.compile("[¼-¾⅐-⅞]")
+_SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹]+")
+_LETTERS = str.maketrans(
+    {
+        "ł": "l",
+        "ß": "ss",
+        "ı": "i",
+        "ø": "o",
+        "⌀": " dia ",
+        "φ": " dia ",
+        "#": " no ",
+        "°": "o",
+        "%": " percent ",
+    }
+)
+_DIAMETER_SIGN = re.compile(r"(?<![a-z])ø|ø(?![a-z])")  # inside a word it is a Danish letter
+_ACCENT = re.compile("[\u0300-\u036f\u3099\u309a]")
+_UNSPACED = "[\u3040-\u30ff\u3400-\u9fff]"  # Chinese and Japanese have no spaces between words
+_WORD = re.compile(r"[^\W_]+")
+_WORD_BREAK = re.compile(
+    rf"(?<=[a-z]{{2}})(?=[A-Z])|(?<=[A-Za-z]{{2}})(?=\d)|(?<={_UNSPACED})(?=[A-Za-z])|(?<=[A-Za-z])(?={_UNSPACED})"
+)
+
+
+def tidy(text: str) -> str:
+    """Lower case, with one spelling for each kind of space, dash, prime and fraction."""
+    if not text.isascii():
+        text = _VULGAR.sub(r" \g<0>", text.translate(_MARKS))
+        text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text)).translate(_MARKS)
+    return " ".join(text.lower().replace("''", '"').split())
+
+
+@lru_cache(maxsize=4096)
+def words_of(text: str) -> str:
+    """Lower-case words with no accents or punctuation: `Länge_roh` gives `lange roh`."""
+    text = _DIAMETER_SIGN.sub("⌀", tidy(_WORD_BREAK.sub(" ", text[:LONGEST_HEADER])))
+    letters = unicodedata.normalize("NFKD", text.translate(_LETTERS))
+    return " ".join(_WORD.findall(_ACCENT.sub("", letters)))
+
+
+@cache
+def _words_by_meaning() -> dict[str, list[str]]:
+    words: dict[str, list[str]] = defaultdict(list)
+    for path in sorted(Path(__file__).with_name("languages").glob("*.toml")):
+        for meaning, listed in tomllib.loads(path.read_text(encoding="utf-8")).items():
+            words[meaning] += listed.split()
+    return dict(words)
+
+
+def spellings_of(meaning: str) -> list[str]:
+    """The words of this meaning as they are listed."""
+    return _words_by_meaning()[meaning]
+
+
+@cache
+def pattern_of(meaning: str) -> re.Pattern[str]:
+    """A pattern that finds a word of this meaning in what `words_of` gives."""
+    choices = [r"[^\W\d]*".join(map(words_of, word.split("*"))) for word in spellings_of(meaning)]
+    unspaced = [choice for choice in choices if not choice.isascii() and max(choice) >= "\u3040"]
+    return re.compile("|".join([rf"\b(?:{'|'.join(choices)})\b", *unspaced]))
+
+
+def says(meaning: str, words: str) -> bool:
+    """Whether one of the words has this meaning."""
+    return bool(pattern_of(meaning).search(words))
+
+
+def is_only(meaning: str, words: str) -> bool:
+    """Whether the words are one word or phrase of this meaning, and nothing else."""
+    return bool(pattern_of(meaning).fullmatch(words))
