@@ -18,14 +18,18 @@ PLAN_FORMATS = {
 }
 
 
-def write(plan: Plan, path: PathLike) -> None:
-    """Write the plan as `.json`, `.csv`, `.xlsx`, `.html` or `.svg`, as the path's extension says."""
-    module, function = PLAN_FORMATS[extension_of(path, PLAN_FORMATS)]
+def write(plan: Plan, path: PathLike, *, decimal_comma: bool = False) -> None:
+    """Write the plan as `.json`, `.csv`, `.xlsx`, `.html` or `.svg`, as the path's extension says.
+
+    With `decimal_comma`, a CSV file has decimal commas, and semicolons between its cells.
+    """
+    extension = extension_of(path, PLAN_FORMATS)
+    module, function = PLAN_FORMATS[extension]
     render = getattr(import_module(f"{__name__}.{module}"), function)
-    atomic_write(path, render(plan))
+    atomic_write(path, render(plan, decimal_comma) if extension == ".csv" else render(plan))
 
 
-def write_offcuts(plan: Plan, path: PathLike) -> None:
+def write_offcuts(plan: Plan, path: PathLike, *, decimal_comma: bool = False) -> None:
     """Write the plan's reusable offcuts as a `.csv` stock file for the next job."""
     extension_of(path, [".csv"])
-    atomic_write(path, offcuts_csv(plan))
+    atomic_write(path, offcuts_csv(plan, decimal_comma))

@@ -3,6 +3,7 @@
 import errno
 import os
 import stat
+import sys
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -29,7 +30,8 @@ def atomic_write(path: PathLike, data: bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
             file.close()
-            Path(file.name).replace(target)
+            with _unless_open_elsewhere():
+                Path(file.name).replace(target)
 
 
 def check_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
@@ -42,6 +44,9 @@ def check_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
             raise OutputError(f"cannot write {path}: that would overwrite an input file")
         with _scratch_beside(Path(os.path.realpath(path))):
             pass
+        if mode is not None:
+            with _unless_open_elsewhere(), Path(path).open("ab"):
+                pass
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:
@@ -87,6 +92,17 @@ def _scratch_beside(target: Path) -> Iterator[BinaryIO]:
             yield file
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def _unless_open_elsewhere() -> Iterator[None]:
+    """Windows denies access to a file while a program such as Excel has it open."""
+    try:
+        yield
+    except PermissionError as error:
+        if sys.platform == "win32":
+            raise OSError(error.errno, "it may be open in another program: close it there") from error
+        raise
 
 
 @contextmanager

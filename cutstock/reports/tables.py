@@ -51,30 +51,34 @@ def cut_rows(plan: Plan) -> Iterator[Row]:
             )
 
 
-def plan_csv(plan: Plan) -> bytes:
-    return csv_bytes(cut_rows(plan))
+def plan_csv(plan: Plan, decimal_comma: bool = False) -> bytes:
+    return csv_bytes(cut_rows(plan), decimal_comma)
 
 
-def offcuts_csv(plan: Plan) -> bytes:
+def offcuts_csv(plan: Plan, decimal_comma: bool = False) -> bytes:
     """The offcuts at their real length, less those of which trimming again would leave nothing."""
     if plan.min_offcut is None:
         raise OutputError("no offcuts to write: the order has no min_offcut to say which are worth keeping")
     lots = [lot for lot in offcuts(plan) if lot.length > 2 * plan.trim]
     rows = [(lot.length, lot.quantity, lot.material or NO_MATERIAL) for lot in lots]
-    return csv_bytes([(length_header(plan), "quantity", "material"), *rows])
+    return csv_bytes([(length_header(plan), "quantity", "material"), *rows], decimal_comma)
 
 
-def csv_bytes(rows: Iterable[Row]) -> bytes:
-    """UTF-8 CSV that a spreadsheet opens as it was meant."""
+def csv_bytes(rows: Iterable[Row], decimal_comma: bool = False) -> bytes:
+    """UTF-8 CSV that a spreadsheet opens as it was meant. One with a decimal comma expects semicolons."""
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
+    writer = csv.writer(buffer, delimiter=";" if decimal_comma else ",", lineterminator="\n")
+    writer.writerows([_csv_cell(cell, decimal_comma) for cell in row] for row in rows)
     text = buffer.getvalue()
     # Without a byte order mark, Excel reads anything beyond ASCII in a legacy code page.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
-def _csv_cell(cell: Cell) -> Cell:
+def _csv_cell(cell: Cell, decimal_comma: bool) -> Cell:
     if isinstance(cell, Fraction):
+        whole, point, decimals = show(cell).partition(".")
+        if point and decimal_comma:
+            return f"{whole},{decimals}{'0' * (len(decimals) == 3)}"  # 1,125 could be read as thousands
         return show(cell)
     if isinstance(cell, str):
         return "'" * looks_like_formula(plain(cell)) + plain(cell)

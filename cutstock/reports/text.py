@@ -35,6 +35,12 @@ def price_text(price: Fraction) -> str:
     return show(price) + ("0" if price.denominator in (2, 5, 10) else "")
 
 
+def weight_text(weight: Fraction, unit: str | None) -> str:
+    """The weight to the kilogram where it is in tonnes, and to four digits or more in any case."""
+    places = next((places for places in range(9) if weight * 10**places >= 1000), 9)
+    return f"{show(round(weight, max(places, 3 if unit in ('t', 'ton') else 0)))} {plain(unit)}".rstrip()
+
+
 def percent(share: Fraction | float) -> str:
     """A share to two decimals, never rounded to nothing or to all."""
     if 0 < share < 0.0001:

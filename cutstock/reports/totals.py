@@ -6,8 +6,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from cutstock.model.plan import Plan
+from cutstock.model.rules import Rules, StockRules
 from cutstock.model.trace import Statistics
-from cutstock.reports.text import counted, measure, percent, plain, price_text
+from cutstock.reports.text import counted, measure, percent, plain, price_text, weight_text
 
 STOP_REASONS = {
     "optimal": "the plan is proved optimal",
@@ -88,13 +89,47 @@ def facts(plan: Plan) -> dict[str, str]:
     }
     if plan.min_offcut is not None:
         found["Offcuts"] = share(kept)
-    rules = {"Kerf": plan.kerf, "Trim": plan.trim}
-    return found | {name: measure(length, plan.unit) for name, length in rules.items() if length}
+    if plan.weight_per_length:
+        lengths = {"ordered": plan.ordered_length, "cut": pieces, "wasted": stock - pieces - kept}
+        lengths |= {"in offcuts": kept or None}
+        weights = (
+            (length * plan.weight_per_length, name) for name, length in lengths.items() if length is not None
+        )
+        found["Weight"] = ", ".join(
+            f"{weight_text(weight, plan.weight_unit)} {name}" for weight, name in weights
+        )
+    losses = {"Kerf": plan.kerf, "Trim": plan.trim}
+    found |= {name: measure(length, plan.unit) for name, length in losses.items() if length}
+    if plan.setup_cost:
+        each, setups = price_text(plan.setup_cost), counted(plan.setups, "setup")
+        found["Setup cost"] = f"{price_text(plan.setup_cost * plan.setups)} of the cost: {setups} at {each}"
+    if plan.rules:
+        found["Rules"] = "; ".join(_rule_texts(plan.rules, plan.unit))
+    return found
+
+
+def _rule_texts(rules: Rules, unit: str | None) -> list[str]:
+    texts = [f"{limits} on a roll"] if (limits := _roll_limits(rules, unit)) else []
+    for stock in rules.by_stock:
+        name = f"{measure(stock.length, unit)} {plain(stock.material)}".rstrip()
+        texts.append(f"{_roll_limits(stock, unit)} on a roll of {name}")
+    if rules.min_run:
+        texts.append(f"each setup cut at least {rules.min_run} times")
+    if rules.run_multiple:
+        texts.append(f"each setup cut a multiple of {rules.run_multiple} times")
+    return [*texts, *map(plain, rules.custom)]
+
+
+def _roll_limits(rules: Rules | StockRules, unit: str | None) -> str:
+    least = measure(rules.min_used, unit) if isinstance(rules.min_used, Fraction) else rules.min_used
+    most = {"length": rules.max_lengths, "label": rules.max_labels}
+    limits = [f"at most {counted(count, noun)}" for noun, count in most.items() if count]
+    return ", ".join([f"at least {least} used", *limits] if least else limits)
 
 
 def _cost(plan: Plan, cost: Fraction) -> str:
     if plan.cost_basis == "length":
-        return f"{measure(cost, plan.unit)} of stock"
+        return f"{measure(cost, plan.unit)} of stock{' and setups' if plan.setup_cost else ''}"
     return price_text(cost)
 
 
