@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -47,10 +48,15 @@ def main(arguments: list[str]) -> int:
         os.chdir(ROOT)
     else:
         module, extra = ["cutstock"], ""
-    install(extra)
+    try:
+        install(extra)
+    except KeyboardInterrupt:
+        sys.exit("The installation was interrupted; the next run goes on with it.")
     command = [str(PYTHON), "-m", *module, *arguments]
     if os.name != "nt":
         os.execv(PYTHON, command)  # so that Ctrl-C reaches only the solver
+    # Windows has no exec. Ctrl-C reaches both processes, and this one waits for the solver to deal with it.
+    signal.signal(signal.SIGINT, lambda *_: None)
     return subprocess.run(command, check=False).returncode
 
 

@@ -10,7 +10,7 @@ from cutstock.cli.examples import example
 from cutstock.cli.exits import BAD_USAGE, status_of
 from cutstock.cli.lab import generate, oracles
 from cutstock.cli.lab_races import bench, compare, replay
-from cutstock.cli.printing import flush_or_drop_result, note, print_result
+from cutstock.cli.printing import flush_or_drop_result, is_closed_pipe, note, print_result, redirect_in_utf8
 from cutstock.cli.solving import relax, solve
 from cutstock.cli.verifying import verify
 from cutstock.errors import CutstockError
@@ -43,8 +43,12 @@ def run(arguments: Sequence[str] | None) -> int:
     """Run one command. An error becomes one message and an exit status."""
     if not (sys.argv[1:] if arguments is None else arguments):
         arguments = ["--help"]
+    redirect_in_utf8()
     try:
-        status = typer.main.get_command(app).main(arguments, prog_name="cutstock", standalone_mode=False)
+        # On Windows, Typer would take order[1].csv for a pattern, and open order1.csv.
+        status = typer.main.get_command(app).main(
+            arguments, prog_name="cutstock", standalone_mode=False, windows_expand_args=False
+        )
     except typer.TyperException as error:
         context = getattr(error, "ctx", None)
         note(f"error: {error.format_message()}")
@@ -54,8 +58,10 @@ def run(arguments: Sequence[str] | None) -> int:
         note(f"error: {error}")
         return status_of(error)
     except OSError as error:  # such as a full disk beneath the help, which Typer prints itself
-        note(f"error: {error}")
         flush_or_drop_result()
+        if is_closed_pipe(error) and error.filename is None:
+            return 0
+        note(f"error: {error}")
         return BAD_USAGE
     except MemoryError:
         note("error: out of memory")

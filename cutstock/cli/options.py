@@ -9,11 +9,12 @@ from typing import Annotated, Any
 
 import typer
 
-from cutstock.colgen.settings import Settings
+from cutstock.colgen.settings import STARTS, Settings
 from cutstock.errors import InputError
 from cutstock.model.instance import Instance
 
 JOB = "Job"
+RULES = "Rules"
 READING = "Reading the order (found out unless given)"
 SOLVER = "Solver"
 RESEARCH = "Research"
@@ -51,7 +52,7 @@ OrderFile = Annotated[
     typer.Argument(metavar="FILE", help="The order: a table, cut list or job file; - for standard input."),
 ]
 Json = Annotated[bool, flag(OUTPUT, "--json", "Print the result as JSON.")]
-Quiet = Annotated[bool, flag(OUTPUT, "--quiet", "No notes or progress, and no summary with -o.", "-q")]
+Quiet = Annotated[bool, flag(OUTPUT, "--quiet", "Only errors and warnings, and no summary with -o.", "-q")]
 TraceFile = Annotated[str | None, option(RESEARCH, "FILE", "Write a row an iteration, as .csv or .json.")]
 
 
@@ -72,6 +73,28 @@ class JobOptions:
     kerf: Annotated[str | None, option(JOB, "LENGTH", "Lost between neighbouring pieces.")] = None
     trim: Annotated[str | None, option(JOB, "LENGTH", "Lost at each end of a bar.")] = None
     min_offcut: Annotated[str | None, option(JOB, "LENGTH", "The shortest remainder worth keeping.")] = None
+    min_used: Annotated[
+        str | None, option(RULES, "LENGTH", "The pieces on a roll add up to at least this: 5400 or 97%.")
+    ] = None
+    max_lengths: Annotated[
+        int | None, option(RULES, "N", "At most N different lengths on a roll.", callback=POSITIVE)
+    ] = None
+    max_labels: Annotated[
+        int | None, option(RULES, "N", "At most N different labels on a roll.", callback=POSITIVE)
+    ] = None
+    min_run: Annotated[
+        int | None, option(RULES, "N", "Each setup is cut at least N times.", callback=POSITIVE)
+    ] = None
+    run_multiple: Annotated[
+        int | None, option(RULES, "N", "Each setup is cut a multiple of N times.", callback=POSITIVE)
+    ] = None
+    setup_cost: Annotated[str | None, option(JOB, "COST", "Added to the plan's cost for each setup.")] = None
+    stock_weight: Annotated[
+        str | None, option(JOB, "WEIGHT", "Of one roll of the longest stock, for orders by weight: 2.5t.")
+    ] = None
+    web_length: Annotated[
+        str | None, option(JOB, "LENGTH", "Wound on one roll, for orders by running length: 4000m.")
+    ] = None
     length_column: Annotated[str | None, option(READING, "NAME", "The column of lengths.")] = None
     quantity_column: Annotated[str | None, option(READING, "NAME", "The column of quantities.")] = None
     label_column: Annotated[str | None, option(READING, "NAME", "The column of labels.")] = None
@@ -87,6 +110,9 @@ class JobOptions:
     skip_rows: Annotated[list[str] | None, option(READING, "ROWS", "Rows to leave out, such as 3,7-9.")] = (
         None
     )
+    round_to: Annotated[
+        str | None, option(READING, "STEP", "Round a table's lengths, as to 0.1 or 1/16.")
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """The options that were given, so that the others do not override a job file's."""
@@ -161,9 +187,19 @@ class ResearchOptions:
     smoothing: Annotated[
         float | None, option(RESEARCH, "A", "The weight of earlier duals; 0 for none.", callback=_WEIGHT)
     ] = None
+    start: Annotated[str | None, option(RESEARCH, "NAME", f"The first columns: {', '.join(STARTS)}.")] = None
+    gap: Annotated[
+        float | None,
+        option(RESEARCH, "SHARE", "Leave the root LP once it is this close to its bound.", callback=_WEIGHT),
+    ] = None
 
     def settings(self) -> Settings:
         """The library's default settings, with these choices."""
-        numbers: dict[str, Any] = {"columns": self.columns, "smoothing": self.smoothing}
-        given = {name: number for name, number in numbers.items() if number is not None}
+        choices: dict[str, Any] = {
+            "columns": self.columns,
+            "smoothing": self.smoothing,
+            "start": self.start,
+            "gap": self.gap,
+        }
+        given = {name: choice for name, choice in choices.items() if choice is not None}
         return Settings(backstop=not self.no_backstop, audit=self.audit, **given)

@@ -1,5 +1,7 @@
 """Results to standard output, and everything else to standard error."""
 
+import errno
+import io
 import os
 import sys
 from collections.abc import Callable
@@ -17,10 +19,22 @@ def print_result(text: str) -> None:
     """Write to standard output. A reader that has gone, as `head` does, is no error."""
     try:
         _write(sys.stdout, text)
-    except BrokenPipeError:
-        pass
     except OSError as error:
-        raise OutputError(f"cannot write to standard output: {error.strerror}") from None
+        if not is_closed_pipe(error):
+            raise OutputError(f"cannot write to standard output: {error.strerror}") from None
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows reports a closed pipe as an invalid argument."""
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
+
+
+def redirect_in_utf8() -> None:
+    """Windows would write to a file or a pipe in a legacy code page, which lacks most letters."""
+    if sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING"):
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+                stream.reconfigure(encoding="utf-8", errors=stream.errors)
 
 
 def flush_or_drop_result() -> None:
@@ -46,8 +60,13 @@ def note(message: str) -> None:
 
 
 def notes_unless(quiet: bool) -> Callable[[str], None]:
-    """`note`, or a function that says nothing."""
-    return (lambda message: None) if quiet else note
+    """`note`, or a function that passes on only warnings: they say that the plan may be wrong."""
+
+    def only_warnings(message: str) -> None:
+        if message.startswith("warning: "):
+            note(message)
+
+    return only_warnings if quiet else note
 
 
 def _write(stream: TextIO | None, text: str) -> None:

@@ -54,6 +54,9 @@ def solve(
         ),
     ] = None,
     offcuts: Annotated[str | None, option(OUTPUT, "FILE", "Write the offcuts as a .csv stock file.")] = None,
+    decimal_comma: Annotated[
+        bool, flag(OUTPUT, "--decimal-comma", "Write the plan and offcuts in .csv as 742,5 with semicolons.")
+    ] = False,
     save_job: Annotated[
         str | None, option(OUTPUT, "FILE", "Write the order and its options as .json.")
     ] = None,
@@ -71,8 +74,8 @@ def solve(
     note = notes_unless(quiet)
     outputs: Outputs[Plan] = Outputs(job.inputs(file))
     for path in output or ():
-        outputs.add(path, reports.PLAN_FORMATS, reports.write)
-    outputs.add(offcuts, [".csv"], reports.write_offcuts)
+        outputs.add(path, reports.PLAN_FORMATS, partial(reports.write, decimal_comma=decimal_comma))
+    outputs.add(offcuts, [".csv"], partial(reports.write_offcuts, decimal_comma=decimal_comma))
     outputs.add(trace, TRACE_EXTENSIONS, lambda plan, path: write_trace(plan.trace, path))
     kept.add_to(outputs)
     if save_job is not None:
