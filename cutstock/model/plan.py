@@ -64,8 +64,8 @@ class Certificate:
     """The evidence for one material's lower bound.
 
     `duals` gives lengths integer values, from which `dual_bound` follows in integer arithmetic.
-    Where `lower_bound` is higher, search proved the rest. Where a rule reads labels, `labels` has the
-    label that goes with each dual.
+    Where `lower_bound` is higher, search proved the rest: `proof` holds its steps, or `proof_note` says why
+    it does not. Where a rule reads labels, `labels` has the label that goes with each dual.
     """
 
     material: str | None
@@ -73,6 +73,8 @@ class Certificate:
     dual_bound: Fraction
     lower_bound: Fraction
     labels: tuple[str | None, ...] = ()
+    proof: tuple[str, ...] = field(default=(), repr=False)
+    proof_note: str | None = None
 
 
 @dataclass(frozen=True)
@@ -233,6 +235,8 @@ def _certificate_fields(certificate: Certificate) -> dict[str, Any]:
         **json_fields("dual_bound", certificate.dual_bound),
         **json_fields("lower_bound", certificate.lower_bound),
         "duals": duals,
+        **({"proof": list(certificate.proof)} if certificate.proof else {}),
+        **({"proof_note": certificate.proof_note} if certificate.proof_note else {}),
     }
 
 
@@ -270,4 +274,8 @@ def _certificate(fields: Mapping[str, Any]) -> Certificate:
     )
     bounds = from_json_fields(fields, "dual_bound"), from_json_fields(fields, "lower_bound")
     labels = tuple(_text(dual, "label") for dual in fields["duals"] if "label" in dual)
-    return Certificate(_text(fields, "material"), duals, *bounds, labels)
+    proof = fields.get("proof", [])
+    if not isinstance(proof, list) or not all(isinstance(line, str) for line in proof):
+        raise InputError("a proof must be a list of lines of text")
+    note = _text(fields, "proof_note")
+    return Certificate(_text(fields, "material"), duals, *bounds, labels, tuple(proof), note)
