@@ -9,8 +9,10 @@ from cutstock.errors import InputError
 from cutstock.model.exact import json_fields, show
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan, check_format
+from cutstock.model.user_rules import RulesLike, to_rules
 from cutstock.verification.certificate import check_bound
 from cutstock.verification.cuts import plan_faults
+from cutstock.verification.rules import stated_rule_faults
 
 
 @dataclass(frozen=True)
@@ -43,13 +45,14 @@ class Verdict:
         }
 
 
-def verify(instance: Instance, plan: Plan | Mapping[str, Any]) -> Verdict:
+def verify(instance: Instance, plan: Plan | Mapping[str, Any], rules: RulesLike = None) -> Verdict:
     """Check a plan or its JSON against its order and, if it cuts that, check its bound.
 
-    Raises `InputError` only if it is no plan at all.
+    `rules` are a user's own, as `solve` takes them. Raises `InputError` only if it is no plan at all.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance (see cutstock.read), not {type(instance).__name__}")
+    rules = to_rules(rules)
     faults: list[str] = []
     if not isinstance(plan, Plan):
         fields = plan
@@ -59,10 +62,10 @@ def verify(instance: Instance, plan: Plan | Mapping[str, Any]) -> Verdict:
         except InputError as error:
             return Verdict((str(error),))
         faults += [*_job_faults(instance, fields, plan), *_summary_faults(instance, fields, plan)]
-    faults += plan_faults(instance, plan)
+    faults += [*stated_rule_faults(instance, plan), *plan_faults(instance, plan, rules)]
     if faults:
         return Verdict(tuple(faults))
-    proved, faults, notes = check_bound(instance, plan)
+    proved, faults, notes = check_bound(instance, plan, rules)
     return Verdict(tuple(faults), tuple(notes), proved, not faults and proved == plan.cost)
 
 

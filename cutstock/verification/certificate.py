@@ -1,7 +1,7 @@
 """Checking a plan's lower bound, one material at a time: by its duals, and beyond them by search."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,9 +9,10 @@ from cutstock.errors import of_material
 from cutstock.model.exact import show
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Certificate, Plan
-from cutstock.verification.cuts import material_costs
+from cutstock.model.user_rules import Rule
 from cutstock.verification.effort import Effort, TooMuchWork
 from cutstock.verification.material import Material
+from cutstock.verification.supply import material_costs
 
 _SEARCH_STEPS = 5_000_000  # a second or two, which the materials share
 
@@ -22,9 +23,11 @@ class _Finding(NamedTuple):
     note: str | None = None
 
 
-def check_bound(instance: Instance, plan: Plan) -> tuple[Fraction, list[str], list[str]]:
+def check_bound(
+    instance: Instance, plan: Plan, rules: Sequence[Rule]
+) -> tuple[Fraction, list[str], list[str]]:
     """For a plan that cuts its order: the bound proved anew, the faults, and notes on what was proved."""
-    costs = material_costs(instance, plan)
+    costs = material_costs(instance, plan, rules)
     certificates = plan.certificates or _implied_certificates(instance, plan, costs)
     if plan.certificates and (faults := list(_form_faults(instance, plan, costs))):
         return Fraction(0), faults, []
@@ -38,6 +41,8 @@ def check_bound(instance: Instance, plan: Plan) -> tuple[Fraction, list[str], li
         for each in certificates
     ]
     proved = sum((finding.proved for finding in findings), Fraction(0))
+    if instance.rules or rules or plan.rules:  # the check leaves the rules out, so it can only confirm
+        findings = [finding._replace(fault=None) for finding in findings]
     if faults := [finding.fault for finding in findings if finding.fault]:
         return proved, faults, []
     notes = [_conclusion(plan, proved), *(finding.note for finding in findings if finding.note)]
@@ -65,7 +70,7 @@ def _form_faults(instance: Instance, plan: Plan, costs: Mapping[str | None, Frac
             yield f"the lower bound {show(certificate.lower_bound)}{name} is above its cost {show(cost)}"
         if not 0 <= certificate.dual_bound <= certificate.lower_bound:
             yield f"the certificate{name} has a dual bound out of range"
-        if any(value < 0 for _, value in duals) or len(dict(duals)) < len(duals):
+        if not plan.rules and (any(value < 0 for _, value in duals) or len(dict(duals)) < len(duals)):
             yield f"the certificate{name} has a negative or a repeated dual"
 
 
@@ -73,7 +78,7 @@ def _check(
     instance: Instance, certificate: Certificate, demand: Counter[Fraction], effort: Effort
 ) -> _Finding:
     name, by_duals, bound = of_material(certificate.material), certificate.dual_bound, certificate.lower_bound
-    material = Material(instance, certificate.material, demand, dict(certificate.duals))
+    material = Material(instance, certificate.material, demand, {k: max(v, 0) for k, v in certificate.duals})
     holds = material.duals_prove(by_duals)
     if holds is False:
         return _Finding(Fraction(0), fault=f"the duals{name} do not prove the bound {show(by_duals)}")
