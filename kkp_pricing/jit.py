@@ -5,13 +5,38 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+
+from kkp_pricing.sources import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class _StampedFiles(IndexDataCacheFile):  # type: ignore[misc]
+    """Numba's cache files, with the sources' stamp beside the machine code as well as in its index.
+
+    Numba writes the index first and reuses file names, so a new index can point to an older version's code.
+    """
+
+    def save(self, key: Any, code: Any) -> None:
+        super().save(key, (self._source_stamp, key, code))
+
+    def load(self, key: Any) -> Any:
+        stored = super().load(key)
+        return stored[2] if stored is not None and stored[:2] == (self._source_stamp, key) else None
+
+
 class _OptionalCache(FunctionCache):  # type: ignore[misc]
-    """Numba's disk cache, for which a full disk or a damaged file only means compiling again."""
+    """Numba's disk cache, for which a full disk or a damaged file only means compiling again.
+
+    Numba stamps a kernel with its own file alone, though the code holds the kernels that it calls and the
+    constants that it reads. Here the stamp covers all that the file imports.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = fingerprint(function.__module__) or self._impl.locator.get_source_stamp()
+        self._cache_file = _StampedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

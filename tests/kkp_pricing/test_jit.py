@@ -47,3 +47,57 @@ class TestCompilationCache:
         for path in cached:
             path.write_bytes(path.read_bytes()[:40])
         assert start().communicate()[0] == "11.0\n"
+
+
+class TestUpgradeInPlace:
+    """A package of kernels beside kkp_pricing, whose files are replaced as pip does it: the caches stay."""
+
+    FILES = (
+        ("__init__", ""),
+        ("unrelated", "WORD = 1"),
+        ("constants", "STEP = 1"),
+        ("inner", "from kkp_pricing.jit import kernel\nfrom .constants import STEP\n"
+                  "@kernel\ndef step(x): return x + STEP"),
+        ("outer", "from kkp_pricing.jit import kernel\nfrom kkp_pricing.extra import base\n"
+                  "from shop import (\n    inner,\n)\n@kernel\ndef total(): return inner.step(base())"),
+    )  # fmt: skip
+    CODE = """
+from shop.outer import base, inner, total
+kernels = {"base": base, "step": inner.step, "total": total}
+print(total(), *(name for name, kernel in kernels.items() if kernel.stats.cache_misses))
+"""
+
+    @pytest.fixture
+    def run(self, tmp_path):
+        package = tmp_path / "kkp_pricing"
+        package.mkdir()
+        for name in ("jit.py", "sources.py"):
+            shutil.copy(ROOT / "kkp_pricing" / name, package)
+        (package / "__init__.py").touch()
+        (package / "extra.py").write_text(
+            "from kkp_pricing.jit import kernel\n@kernel\ndef base(): return abs(10)"
+        )
+        (tmp_path / "shop").mkdir()
+        for name, text in self.FILES:
+            (tmp_path / "shop" / f"{name}.py").write_text(text)
+
+        def run(file="shop/unrelated.py", old="1", new="2"):
+            (tmp_path / file).write_text((tmp_path / file).read_text().replace(old, new))
+            variables = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+            process = python(self.CODE, cwd=tmp_path, env=variables | {"PYTHONDONTWRITEBYTECODE": "1"})
+            return process.communicate()[0].strip()
+
+        return run
+
+    def test_just_the_kernels_that_can_depend_on_a_changed_file_are_compiled_again(self, run, tmp_path):
+        assert run() == "11 base step total"
+        old_code = {path: path.read_bytes() for path in tmp_path.rglob("outer*.nbc")}
+        assert run("shop/unrelated.py", "2", "3") == "11"
+        assert run("shop/constants.py", "1", "2") == "12 step total"
+        assert run("kkp_pricing/extra.py", "10", "20") == "22 base total"
+
+        # As if a run had ended between writing the new index and the new code.
+        assert old_code
+        for path, content in old_code.items():
+            path.write_bytes(content)
+        assert run() == "22 total"
