@@ -4,7 +4,7 @@ import math
 import numbers
 import operator
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -71,6 +71,9 @@ class Knapsack:
     def __len__(self) -> int:
         return len(self.profits)
 
+    def __repr__(self) -> str:
+        return _brief(self)
+
     def overdue(self) -> bool:
         """Whether the deadline has passed."""
         return self.deadline is not None and time.monotonic() >= self.deadline
@@ -110,6 +113,16 @@ class Selection:
             alternatives=_naturals(others.ravel(), "alternatives").reshape(len(others), len(chosen)),
             timed_out=timed_out,
         )
+
+    def __repr__(self) -> str:
+        return _brief(self)
+
+
+def _brief(record: Knapsack | Selection) -> str:
+    """A dataclass's repr, with long arrays cut short."""
+    with np.printoptions(threshold=12, edgeitems=3):
+        shown = ", ".join(f"{field.name}={getattr(record, field.name)!r}" for field in fields(record))
+    return f"{type(record).__name__}({shown})"
 
 
 class Oracle(Protocol):

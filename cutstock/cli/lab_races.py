@@ -1,8 +1,9 @@
 """The commands that race oracles: `compare`, `bench` and `replay`."""
 
+import itertools
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import asdict, dataclass, replace
 from typing import Annotated, Any
 
@@ -18,20 +19,22 @@ from cutstock.cli.options import (
     NOT_NEGATIVE,
     OUTPUT,
     POSITIVE,
+    RESEARCH,
     SOLVER,
     JobOptions,
     Json,
     OrderFile,
     Quiet,
-    ResearchOptions,
     allow_local_oracle,
     flag,
     option,
 )
 from cutstock.cli.outputs import Outputs
 from cutstock.cli.printing import note, notes_unless, print_result
+from cutstock.colgen.settings import Settings
 from cutstock.errors import NoPlanError
 from cutstock.lab.races.results import Result, write_csv
+from cutstock.lab.races.variants import variant_names
 from cutstock.model.exact import to_count
 from cutstock.reports.tables import json_text
 
@@ -74,6 +77,52 @@ class TaskOptions:
 
 
 @dataclass(frozen=True)
+class SettingsOptions:
+    """The choices of the column generation loop. Every combination of those that are repeated is run."""
+
+    start: Annotated[
+        list[str] | None,
+        option(RESEARCH, "NAME", "The first columns: heuristic, homogeneous or single. Repeatable."),
+    ] = None
+    columns: Annotated[
+        list[int] | None, option(RESEARCH, "N", "The most columns from one oracle call. Repeatable.")
+    ] = None
+    smoothing: Annotated[
+        list[str] | None, option(RESEARCH, "A", "The weight of earlier duals; 0 for none. Repeatable.")
+    ] = None
+    gap: Annotated[
+        list[float] | None,
+        option(RESEARCH, "SHARE", "Leave the root LP once it is so near its bound. Repeatable."),
+    ] = None
+    no_backstop: Annotated[
+        bool, flag(RESEARCH, "--no-backstop", "Do not call the exact DP when the oracle finds nothing.")
+    ] = False
+    audit: Annotated[bool, flag(RESEARCH, "--audit", "Compare every oracle call with the exact DP.")] = False
+
+    def settings(self) -> list[Settings]:
+        """The library's default settings, with each combination of these choices."""
+        smoothing = [_number_or_word(text) for text in self.smoothing or ()]
+        choices: dict[str, Any] = {
+            "start": self.start,
+            "columns": self.columns,
+            "smoothing": smoothing,
+            "gap": self.gap,
+        }
+        given = {name: values for name, values in choices.items() if values}
+        return [
+            Settings(backstop=not self.no_backstop, audit=self.audit, **dict(zip(given, values, strict=True)))
+            for values in itertools.product(*given.values())
+        ]
+
+
+def _number_or_word(text: str) -> float | str:
+    """`Settings` knows which words it takes."""
+    with suppress(ValueError):
+        return float(text)
+    return text
+
+
+@dataclass(frozen=True)
 class BatchJobOptions(JobOptions):
     """The job options, with any number of piece limits."""
 
@@ -95,13 +144,13 @@ def compare(
     *,
     entrants: EntrantOptions,
     task: TaskOptions,
-    research: ResearchOptions,
+    research: SettingsOptions,
     plot: Annotated[str | None, option(OUTPUT, "FILE", "Plot the runs as .png, .svg or .pdf.")] = None,
     csv: CsvFile = None,
     as_json: Json = False,
     quiet: Quiet = False,
 ) -> None:
-    """Run oracles and epsilons side by side on one order; by default fptas, half and exact."""
+    """Run oracles, epsilons and settings side by side on one order; by default fptas, half and exact."""
     outputs: Outputs[list[Result]] = Outputs(job.inputs(file))
     outputs.add(csv, [".csv"], write_csv)
     with exit_on_interrupt():
@@ -111,9 +160,9 @@ def compare(
         results = lab.compare(
             instance, settings=research.settings(), **entrants.keywords(), **task.keywords()
         )
-    for result in results:
+    for result, variant in zip(results, variant_names(results), strict=True):
         if result.error is not None:
-            note(_outcome(result))
+            note(_outcome(result, variant))
     _deliver(results, lab.results_table, outputs, as_json, quiet)
 
 
@@ -124,7 +173,7 @@ def bench(
     *,
     entrants: EntrantOptions,
     task: TaskOptions,
-    research: ResearchOptions,
+    research: SettingsOptions,
     workers: Annotated[
         int | None, option(_BATCH, "N", "Local processes; default half the processors.", callback=POSITIVE)
     ] = None,
@@ -139,7 +188,7 @@ def bench(
     as_json: Json = False,
     quiet: Quiet = False,
 ) -> None:
-    """Run orders × oracles × epsilons × piece limits, locally or on a cluster; by default fptas and exact."""
+    """Run what compare does on a folder of orders, locally or on a cluster; by default fptas and exact."""
     progress = notes_unless(quiet)
     with exit_on_interrupt():
         limits, reading = job.limits(), replace(job, max_pieces=None).keywords()
@@ -194,11 +243,16 @@ def _racing(quiet: bool, interrupted: str) -> Iterator[None]:
         raise NoPlanError(interrupted) from None
 
 
-def _outcome(result: Result) -> str:
+def _outcome(result: Result, variant: str = "") -> str:
     choices = {"k": result.max_pieces, "epsilon": result.epsilon}
     run = " ".join(
-        [result.instance, result.oracle, *(f"{key}={value}" for key, value in choices.items() if value)]
-    )
+        [
+            result.instance,
+            result.oracle,
+            *(f"{key}={value}" for key, value in choices.items() if value),
+            variant,
+        ]
+    ).strip()
     return f"{run}: {result.status}" + (f": {result.error}" if result.error else f", {result.seconds:.3f} s")
 
 

@@ -10,6 +10,7 @@ from typing import Any, get_args
 
 from cutstock.errors import InputError
 from cutstock.formats.cells.delimited import unguarded
+from cutstock.lab.brief import BriefTuple
 from cutstock.lab.stored import check_header, reading
 from cutstock.model.trace import Iteration
 from cutstock.reports.files import PathLike
@@ -23,7 +24,7 @@ def read_trace(path: PathLike) -> tuple[Iteration, ...]:
     with reading(path, "a trace"):
         text = Path(path).read_text(encoding="utf-8-sig")
         records = _csv_records(text) if Path(path).suffix.lower() == ".csv" else _json_records(text)
-        return tuple(map(_iteration, records))
+        return BriefTuple(map(_iteration, records))
 
 
 def _csv_records(text: str) -> list[dict[str, str | None]]:

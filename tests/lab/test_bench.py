@@ -55,7 +55,7 @@ def test_a_failed_or_crashed_run_costs_its_own_row_and_is_tried_again():
     assert "ZeroDivisionError: on purpose" in results[0].error
     assert results[1].error == "its process ended with status 7"
 
-    _, made = bench(dict.fromkeys(oracles, "exact"), orders=ORDERS[:1])
+    _, made = bench(oracles | {"raising": "exact", "crashing": "exact"}, orders=ORDERS[:1])
     assert [result.oracle for result in made] == ["raising", "crashing"]
     assert [result.status for result in lab.read_results(ROWS)] == ["solved"] * 4
 

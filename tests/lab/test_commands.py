@@ -59,6 +59,17 @@ def test_compare_prints_a_table_and_names_failures(run):
     assert run("compare order.txt --oracle tests.lab.odd_oracles:raising")[0] == 2
 
 
+def test_compare_races_every_combination_of_settings(run):
+    line = (
+        "compare order.txt --oracle exact --start single --start homogeneous --gap 0 --gap 0.1 --smoothing 0"
+    )
+    settings = [row["settings"] for row in json.loads(run(f"{line} --json")[1])]
+    assert [(each["start"], each["gap"], each["smoothing"]) for each in settings] == [
+        (start, gap, 0) for start in ("single", "homogeneous") for gap in (0, 0.1)
+    ]
+    assert "start=single gap=0.1" in run(line)[1]
+
+
 def test_bench_runs_an_oracle_from_the_current_folder_and_resumes(run):
     run("generate uniform --pieces 20 --count 2 --folder set")
     Path("set/notes.txt").write_text("not an order")
@@ -84,6 +95,8 @@ def test_bench_runs_an_oracle_from_the_current_folder_and_resumes(run):
         ("generate uniform --folder order.txt", "cannot write"),
         ("compare order.txt --epsilon 3", "epsilon must be"),
         ("compare order.txt --plot plot.gif", "must end in .png"),
+        ("compare order.txt --smoothing much", "smoothing must be"),
+        ("compare order.txt --start cold", "start must be one of"),
         ("bench nowhere", "there is no folder"),
         ("bench . --max-pieces few", "--max-pieces must be a number"),
         ("bench . -o rows.csv", "must end in .jsonl"),

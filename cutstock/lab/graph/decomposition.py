@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any, TypeAlias
 
 from cutstock.errors import InputError
+from cutstock.lab.brief import BriefTuple
 from cutstock.lab.graph.building import SOURCE, STOCK, node_name
 from cutstock.model.relaxation import FractionalPattern
 
@@ -30,7 +31,7 @@ def decompose_flow(graph: Any) -> tuple[FractionalPattern, ...]:
     patterns = [_pattern(graph, *path) for path in _peel(flow, SOURCE)]
     if any(count > ordered[length] for pattern in patterns for length, count in pattern.pieces):
         patterns = [_pattern(graph, *path) for path in _proper_paths(graph, flow, ordered)]
-    return tuple(sorted(patterns, key=lambda pattern: -pattern.amount))
+    return BriefTuple(sorted(patterns, key=lambda pattern: -pattern.amount))
 
 
 def _check_conserved(flow: Flow) -> None:

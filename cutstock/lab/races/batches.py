@@ -1,4 +1,4 @@
-"""`bench`: orders × piece limits × oracles × ε, saved a row at a time."""
+"""`bench`: orders × piece limits × oracles × ε × settings, saved a row at a time."""
 
 import os
 from collections.abc import Callable, Generator, Iterable, Mapping
@@ -7,15 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cutstock.colgen.settings import Settings
 from cutstock.errors import InputError
 from cutstock.formats import read
+from cutstock.lab.brief import BriefDict, BriefList
 from cutstock.lab.extras import require
 from cutstock.lab.figures import PICTURE_EXTENSIONS
 from cutstock.lab.races.entrants import Epsilons, Oracles, as_list, entrants_of
 from cutstock.lab.races.processes import request_for, run_locally
 from cutstock.lab.races.results import Result, append, key_of, resume
-from cutstock.lab.races.runs import Job, Rules, jobs_for
+from cutstock.lab.races.runs import Job, SettingsToRace, conditions_of, jobs_for
 from cutstock.model.exact import to_count
 from cutstock.model.instance import Instance
 from cutstock.reports.files import PathLike
@@ -34,7 +34,7 @@ def read_folder(
     """
     if not Path(folder).is_dir():
         raise InputError(f"there is no folder {folder}")
-    instances = {}
+    instances = BriefDict[str, Instance]()
     for path in sorted(Path(folder).rglob("*")):
         name = path.relative_to(folder)
         hidden = any(part.startswith(".") for part in name.parts)
@@ -61,7 +61,7 @@ def bench(
     solver: str | None = None,
     time_limit: float | None = 60,
     seed: int = 0,
-    settings: Settings | None = None,
+    settings: SettingsToRace = None,
     workers: int | None = None,
     scheduler: str | None = None,
     on_result: Callable[[Result, int], object] | None = None,
@@ -79,14 +79,14 @@ def bench(
     workers = max((os.cpu_count() or 1) // 2, 1) if workers is None else workers
     workers = to_count(workers, "workers", 1, _MOST_WORKERS)
     entrants, limits = entrants_of(oracles, epsilons), list(dict.fromkeys(as_list(max_pieces)))
-    rules = Rules.checked(task, solver, time_limit, seed, settings)
+    conditions = conditions_of(task, solver, time_limit, seed, settings)
     jobs = [
         job
         for name, instance in _named(instances).items()
         for limit in limits or [instance.max_pieces]
-        for job in jobs_for(name, replace(instance, max_pieces=limit), entrants, rules)
+        for job in jobs_for(name, replace(instance, max_pieces=limit), entrants, conditions)
     ]
-    for job in jobs[: len(entrants)]:
+    for job in jobs[: len(entrants) * len(conditions)]:
         _check_portable(job)
 
     results = {key_of(result): result for result in resume(path) if result.error is None}
@@ -97,7 +97,9 @@ def bench(
                 results[key_of(result)] = result
                 if on_result is not None:
                     on_result(result, len(to_do) - done)
-    return [results[key_of(job.blank)] for job in jobs]
+    return BriefList(
+        replace(results[key_of(job.blank)], settings_name=job.blank.settings_name) for job in jobs
+    )
 
 
 def _named(instances: Mapping[str, Instance] | Iterable[Instance]) -> dict[str, Instance]:

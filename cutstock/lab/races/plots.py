@@ -9,6 +9,7 @@ from cutstock.errors import InputError
 from cutstock.lab.figures import colour, dashes, dress, finish, literal, new_figure
 from cutstock.lab.races.entrants import label
 from cutstock.lab.races.results import Result
+from cutstock.lab.races.variants import oracle_names, variant_names
 from cutstock.model.trace import Iteration
 from cutstock.reports.files import PathLike
 
@@ -27,11 +28,11 @@ def plot_comparison(results: Iterable[Result], path: PathLike | None = None) -> 
     _time_bars(bars, results)
     paths = [_master_values(result.trace) for result in results]
     best = min((values[-1][1] for values in paths if values), default=0.0)
-    for number, (result, values) in enumerate(zip(results, paths, strict=True)):
+    for number, (name, values) in enumerate(zip(_names(results), paths, strict=True)):
         if values and best > 0:
             gaps = [(seconds, max(value / best - 1, _LEAST_GAP)) for seconds, value in values]
             style: dict[str, Any] = {"color": colour(number), "linestyle": dashes(number), "markevery": [-1]}
-            curves.loglog(*zip(*gaps, strict=True), marker="o", label=_name(result), **style)
+            curves.loglog(*zip(*gaps, strict=True), marker="o", label=name, **style)
     if curves.lines:
         curves.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     dress(curves, "seconds", "master's value above the best reached (share)")
@@ -48,7 +49,7 @@ def _time_bars(axes: "Axes", results: list[Result]) -> None:
     axes.barh(places, pricing, color="0.2", label="pricing")
     notes = [f"{r.seconds:.3f}" if r.status == "solved" else r.status for r in results]
     axes.bar_label(whole, notes, padding=3, fontsize="small")
-    axes.set_yticks(places, [_name(result) for result in results])
+    axes.set_yticks(places, _names(results))
     axes.invert_yaxis()
     axes.margins(x=0.18)
     axes.legend(
@@ -72,11 +73,12 @@ def performance_ratios(results: Iterable[Result]) -> dict[str, list[float]]:
     """Each entrant's times as multiples of the fastest on each problem, in order; infinite if unsolved."""
     times: dict[str, dict[object, float]] = defaultdict(dict)
     fastest: dict[object, float] = {}
-    for r in results:
+    results = list(results)
+    for r, name in zip(results, _names(results), strict=True):
         problem = r.instance, r.fingerprint, r.max_pieces, r.task, r.seed
-        if problem in times[_name(r)]:
+        if problem in times[name]:
             raise InputError(f"{r.oracle} has several runs on {r.instance}; give the results of one batch")
-        times[_name(r)][problem] = seconds = r.seconds if r.status == "solved" and r.seconds else math.inf
+        times[name][problem] = seconds = r.seconds if r.status == "solved" and r.seconds else math.inf
         fastest[problem] = min(seconds, fastest.get(problem, math.inf))
     return {
         name: sorted(
@@ -112,5 +114,8 @@ def _some(results: Iterable[Result]) -> list[Result]:
     return listed
 
 
-def _name(result: Result) -> str:
-    return literal(label(result.oracle, result.epsilon))
+def _names(results: list[Result]) -> list[str]:
+    named = zip(results, oracle_names(results), variant_names(results), strict=True)
+    return [
+        literal(f"{label(oracle, result.epsilon)} {variant}".strip()) for result, oracle, variant in named
+    ]

@@ -35,7 +35,7 @@ class Request(NamedTuple):
 def request_for(job: Job) -> Request:
     """The job, ready to be sent. An oracle from a script or a notebook goes with its code."""
     stand_in = replace(job, entrant=replace(job.entrant, oracle=job.entrant.name))
-    limit = job.rules.time_limit
+    limit = job.conditions.time_limit
     patience = None if limit is None else min(limit + GRACE_SECONDS, _LONGEST_WAIT)
     return Request(stand_in, cloudpickle.dumps(job), patience)
 

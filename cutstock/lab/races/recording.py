@@ -1,13 +1,14 @@
 """The pricing problems of a run: catching them, and their file."""
 
+import copy
 import json
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from cutstock.errors import InputError
+from cutstock.lab.brief import BriefList
 from cutstock.lab.stored import check_header, header, reading
 from cutstock.reports.files import PathLike, atomic_write, extension_of
 from kkp_pricing import Knapsack, Selection
@@ -25,7 +26,7 @@ class Recorder:
     name = "recorder"
 
     def __init__(self) -> None:
-        self.knapsacks: list[Knapsack] = []
+        self.knapsacks: list[Knapsack] = BriefList()
 
     def __call__(self, knapsack: Knapsack, /) -> Selection:
         self.knapsacks.append(private_copy(knapsack, deadline=None))
@@ -35,7 +36,9 @@ class Recorder:
 def private_copy(knapsack: Knapsack, deadline: float | None) -> Knapsack:
     """The knapsack with this deadline, and with arrays that nobody else holds."""
     arrays = {name: getattr(knapsack, name).copy() for name in ("profits", "weights", "copies")}
-    return replace(knapsack, deadline=deadline, **arrays)
+    twin = copy.copy(knapsack)  # keeps what a subclass adds
+    vars(twin).update(arrays, deadline=deadline)
+    return twin
 
 
 def write_knapsacks(knapsacks: Iterable[Knapsack], path: PathLike) -> None:
@@ -52,4 +55,6 @@ def read_knapsacks(path: PathLike) -> list[Knapsack]:
         check_header(document, _FORMAT)
         if not isinstance(document["knapsacks"], list):
             raise InputError('"knapsacks" must be a list')
-        return [Knapsack(**{name: record[name] for name in _FIELDS}) for record in document["knapsacks"]]
+        return BriefList(
+            Knapsack(**{name: record[name] for name in _FIELDS}) for record in document["knapsacks"]
+        )

@@ -8,7 +8,8 @@ from statistics import fmean
 
 from cutstock.colgen.oracles import Stage
 from cutstock.errors import InputError, OracleError
-from cutstock.lab.races.entrants import Entrant, Epsilons, Oracles, entrants_of
+from cutstock.lab.brief import BriefList
+from cutstock.lab.races.entrants import Entrant, Epsilons, Oracles, compile_times, entrants_of, in_turn
 from cutstock.lab.races.recording import private_copy
 from cutstock.lab.races.runs import checked_time_limit
 from cutstock.lab.selections import is_feasible
@@ -52,7 +53,7 @@ def replay(
     if not all(isinstance(problem, Knapsack) for problem in problems):
         raise InputError("expected a list of Knapsack objects, as from Recorder.knapsacks or read_knapsacks")
     optima = _optima(problems, time.monotonic() + seconds)
-    return [_replay(entrant, problems, optima, seconds) for entrant in entrants]
+    return BriefList(_replay(entrant, problems, optima, seconds) for entrant in in_turn(entrants))
 
 
 def _optima(knapsacks: list[Knapsack], deadline: float) -> list[float]:
@@ -90,11 +91,14 @@ def _replay(entrant: Entrant, knapsacks: list[Knapsack], optima: list[float], al
 
 
 def _timed_call(stage: Stage, knapsack: Knapsack) -> tuple[Selection, float]:
-    started = time.perf_counter()
     try:
-        return stage.oracle(knapsack), time.perf_counter() - started
+        with compile_times() as compiling:
+            started = time.perf_counter()
+            selection = stage.oracle(knapsack)
+            seconds = time.perf_counter() - started
     except Exception as error:
         raise OracleError(f"the oracle {stage.name} raised {type(error).__name__}: {error}") from error
+    return selection, seconds - sum(compiling)
 
 
 def _checked_value(stage: Stage, knapsack: Knapsack, selection: object, optimum: float) -> float:

@@ -3,11 +3,13 @@
 import json
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
+from cutstock.colgen.settings import Settings
 from cutstock.errors import InputError, OutputError
+from cutstock.lab.brief import BriefList, shortened
 from cutstock.lab.stored import check_header, header, reading
 from cutstock.model.trace import Iteration
 from cutstock.reports.files import PathLike, atomic_write, check_writable, extension_of
@@ -15,9 +17,11 @@ from cutstock.reports.tables import csv_bytes
 
 _FORMAT = "cutstock-results"
 _KEY = (
-    *("instance", "fingerprint", "max_pieces", "oracle", "epsilon"),
-    *("task", "seed", "time_limit", "solver", "settings"),
+    *("instance", "fingerprint", "max_pieces", "oracle", "oracle_fingerprint", "epsilon"),
+    *("task", "seed", "time_limit", "solver"),
 )
+_OPTIONAL = ("oracle_fingerprint", "oracle_parameters", "settings_name")  # rows of cutstock 1.0 lack these
+_SHOWN = ("instance", "max_pieces", "oracle", "epsilon", "settings_name", "status", "error", "value")
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,9 @@ class Result:
     converged, or the plan is proved optimal), `unsolved`, `failed` (it raised) or `lost` (its process died
     or hung); the last two have an `error` and no figures. `value` is the LP's value or the plan's cost.
     `exact_columns` of all the `columns` came from the exact DP. Only `compare` fills in `trace`.
+
+    `oracle_fingerprint` is a digest of the oracle's state and code, and `oracle_parameters` its numbers as
+    text; a built-in oracle under its own name has neither. `settings_name` is the key in a dict of settings.
     """
 
     instance: str
@@ -39,7 +46,7 @@ class Result:
     seed: int
     time_limit: float | None
     solver: str | None
-    settings: Mapping[str, Any] = field(repr=False)
+    settings: Mapping[str, Any]
     status: str = "lost"
     stop_reason: str | None = None
     error: str | None = None
@@ -51,8 +58,18 @@ class Result:
     seconds: float | None = field(default=None, compare=False)
     master_seconds: float | None = field(default=None, compare=False)
     pricing_seconds: float | None = field(default=None, compare=False)
-    versions: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
-    trace: tuple[Iteration, ...] = field(default=(), compare=False, repr=False)
+    versions: Mapping[str, str] = field(default_factory=dict, compare=False)
+    trace: tuple[Iteration, ...] = field(default=(), compare=False)
+    oracle_fingerprint: str | None = None
+    oracle_parameters: str | None = field(default=None, compare=False)
+    settings_name: str | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        values = {name: getattr(self, name) for name in (*_SHOWN, "lower_bound", "iterations", "seconds")}
+        shown = (
+            f"{name}={shortened(repr(value), 200)}" for name, value in values.items() if value is not None
+        )
+        return f"Result({', '.join(shown)})"
 
     def to_dict(self) -> dict[str, Any]:
         """The row as it is stored, which is without the trace."""
@@ -62,14 +79,29 @@ class Result:
 _STORED: dict[str, Any] = {each.name: each.type for each in fields(Result) if each.name != "trace"}
 
 
+def as_stored(settings: Settings) -> dict[str, Any]:
+    """The settings as they are read back from a file."""
+    stored: dict[str, Any] = json.loads(json.dumps(asdict(settings), default=float))
+    return stored
+
+
+_DEFAULT_SETTINGS = as_stored(Settings())
+
+
+def settings_of(result: Result) -> dict[str, Any]:
+    """The run's settings. One that is newer than the row has its default, and 0 is the same as 0.0."""
+    settings = {**_DEFAULT_SETTINGS, **result.settings}
+    return {name: float(value) if type(value) is int else value for name, value in settings.items()}
+
+
 def key_of(result: Result) -> str:
     """What was asked. A row with the same key stands for the same run."""
-    return json.dumps([getattr(result, name) for name in _KEY], sort_keys=True)
+    return json.dumps([settings_of(result), *(getattr(result, name) for name in _KEY)], sort_keys=True)
 
 
 def result_from(line: bytes) -> Result:
     """The result in one line of JSON. Fields that this version does not know are passed over."""
-    record = json.loads(line)
+    record = dict.fromkeys(_OPTIONAL) | json.loads(line)
     for name, kind in _STORED.items():
         kinds = (dict,) if get_origin(kind) is Mapping else get_args(kind) or (kind,)
         if not isinstance(record[name], (*kinds, int) if float in kinds else kinds):
@@ -87,13 +119,19 @@ def read_results(path: PathLike) -> list[Result]:
     with reading(path, "a results file"):
         first, *lines = Path(path).read_bytes().split(b"\n")
         check_header(json.loads(first), _FORMAT)
-    results = {}
+    results: dict[str, Result] = {}
+    failures: dict[object, str] = {}
     for number, line in enumerate(lines[:-1], start=2):
         if line.strip():
             with reading(f"line {number} of {path}", "a result"):
                 result = result_from(line)
+            # An oracle whose code was mended after a failure has a new fingerprint, but it is the same run.
+            run = key_of(replace(result, oracle_fingerprint=None)), result.oracle_parameters or None
+            results.pop(failures.pop(run, ""), None)
             results[key_of(result)] = result
-    return list(results.values())
+            if result.error is not None:
+                failures[run] = key_of(result)
+    return BriefList(results.values())
 
 
 def resume(path: PathLike) -> list[Result]:

@@ -1,55 +1,79 @@
 """One run of one entrant on one order, and several of them side by side."""
 
-import hashlib
-import json
 import math
 import platform
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.metadata import version
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import cutstock
 from cutstock.colgen.lp_solvers import find_solver
 from cutstock.colgen.settings import Settings
 from cutstock.errors import CutstockError, InputError
-from cutstock.formats import job_to_dict
-from cutstock.lab.races.entrants import Entrant, Epsilons, Oracles, entrants_of
-from cutstock.lab.races.results import Result
+from cutstock.lab.brief import BriefList, BriefTuple
+from cutstock.lab.races.entrants import (
+    Entrant,
+    Epsilons,
+    Oracles,
+    as_list,
+    compile_times,
+    entrants_of,
+    in_turn,
+)
+from cutstock.lab.races.fingerprints import order_fingerprint
+from cutstock.lab.races.results import Result, as_stored
 from cutstock.model.exact import to_count
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
 from cutstock.problem.scaling import split
 
+SettingsToRace: TypeAlias = Settings | Iterable[Settings] | Mapping[str, Settings] | None
+
 _TASKS = ("relax", "solve")
 
 
 @dataclass(frozen=True)
-class Rules:
-    """What all runs of a race have in common."""
+class Conditions:
+    """What a run is given beside its order and its entrant."""
 
     task: str
     solver: str | None
     time_limit: float | None
     seed: int
     settings: Settings
+    settings_name: str | None
 
-    @classmethod
-    def checked(
-        cls, task: str, solver: str | None, time_limit: float | None, seed: int, settings: Settings | None
-    ) -> "Rules":
-        """The rules, if they make sense: one error now is better than one in every row."""
-        if task not in _TASKS:
-            raise InputError(f"task must be relax or solve, not {task!r}")
-        if not isinstance(solver, str | None):
-            raise InputError(f"solver must be the name of a PuLP solver, not {type(solver).__name__}")
-        find_solver(solver)
-        if not isinstance(settings, Settings | None):
-            raise InputError(f"settings must be a cutstock.Settings, not {type(settings).__name__}")
-        return cls(
-            task, solver, checked_time_limit(time_limit), to_count(seed, "seed"), settings or Settings()
-        )
+
+def conditions_of(
+    task: str, solver: str | None, time_limit: float | None, seed: int, settings: SettingsToRace
+) -> list[Conditions]:
+    """The conditions for each of the settings, if they make sense: one error now beats one in every row."""
+    if task not in _TASKS:
+        raise InputError(f"task must be relax or solve, not {task!r}")
+    if not isinstance(solver, str | None):
+        raise InputError(f"solver must be the name of a PuLP solver, not {type(solver).__name__}")
+    find_solver(solver)
+    shared = task, solver, checked_time_limit(time_limit), to_count(seed, "seed")
+    return [Conditions(*shared, each, name) for each, name in _names_of(settings).items()]
+
+
+def _names_of(settings: SettingsToRace) -> dict[Settings, str | None]:
+    given = settings.items() if isinstance(settings, Mapping) else [(None, one) for one in as_list(settings)]
+    names: dict[Settings, str | None] = {}
+    for name, each in given:
+        if not isinstance(each, Settings | None):
+            raise InputError(
+                f"settings must be a cutstock.Settings, or a list or dict of them, not {type(each).__name__}"
+            )
+        text = None if name is None else str(name)
+        if (first := names.setdefault(each or Settings(), text)) != text:
+            raise InputError(f"the settings {first!r} and {text!r} are the same")
+    if not names:
+        raise InputError("the list of settings is empty")
+    return names
 
 
 def checked_time_limit(seconds: float | None) -> float | None:
@@ -65,30 +89,33 @@ class Job:
 
     instance: Instance
     entrant: Entrant
-    rules: Rules
+    conditions: Conditions
     blank: Result
 
     def run(self) -> Result:
         """The result, which is `failed` if anything raises."""
-        entrant, rules = self.entrant, self.rules
-        front_door = cutstock.solve if rules.task == "solve" else cutstock.relax
+        entrant, conditions = self.entrant, self.conditions
+        front_door = cutstock.solve if conditions.task == "solve" else cutstock.relax
         try:
             _prime_solver()
             entrant.prime()
-            outcome = front_door(
-                self.instance,
-                oracle=entrant.oracle,
-                epsilon=entrant.epsilon,
-                solver=rules.solver,
-                time_limit=rules.time_limit,
-                seed=rules.seed,
-                settings=rules.settings,
-            )
+            with compile_times() as compiling:
+                outcome = front_door(
+                    self.instance,
+                    oracle=entrant.oracle,
+                    epsilon=entrant.epsilon,
+                    solver=conditions.solver,
+                    time_limit=conditions.time_limit,
+                    seed=conditions.seed,
+                    settings=conditions.settings,
+                )
         except Exception as error:
             return self.without_figures("failed", error)
         if outcome.stop_reason == "interrupted":
             raise KeyboardInterrupt
         statistics = outcome.statistics
+        # The solver's own code is ready by now, so what was compiled was an oracle's.
+        untimed = min(sum(compiling), statistics.pricing_seconds)
         solved = outcome.status == "optimal" if isinstance(outcome, Plan) else outcome.converged
         return replace(
             self.blank,
@@ -99,11 +126,11 @@ class Job:
             iterations=statistics.iterations,
             columns=sum(statistics.columns.values()),
             exact_columns=statistics.columns.get("exact", 0),
-            seconds=statistics.seconds,
+            seconds=statistics.seconds - untimed,
             master_seconds=statistics.master_seconds,
-            pricing_seconds=statistics.pricing_seconds,
+            pricing_seconds=statistics.pricing_seconds - untimed,
             versions=_versions(),
-            trace=outcome.trace,
+            trace=BriefTuple(outcome.trace),
         )
 
     def without_figures(self, status: str, cause: BaseException | str) -> Result:
@@ -112,21 +139,21 @@ class Job:
         return replace(self.blank, status=status, error=error, versions=_versions())
 
 
-def jobs_for(name: str, instance: Instance, entrants: list[Entrant], rules: Rules) -> list[Job]:
-    """A job for each entrant."""
-    order = job_to_dict(replace(instance, name=None, max_pieces=None))
-    asked: dict[str, Any] = (
-        json.loads(json.dumps(asdict(rules), default=float))
-        | {  # as it is read back
-            "instance": name,
-            "fingerprint": hashlib.sha256(json.dumps(order, sort_keys=True).encode()).hexdigest()[:16],
-            "max_pieces": instance.max_pieces,
-        }
-    )
-    return [
-        Job(instance, entrant, rules, Result(oracle=entrant.name, epsilon=entrant.epsilon, **asked))
-        for entrant in entrants
-    ]
+def jobs_for(
+    name: str, instance: Instance, entrants: list[Entrant], conditions: list[Conditions]
+) -> list[Job]:
+    """A job for each entrant under each of the conditions."""
+    order = name, order_fingerprint(instance), instance.max_pieces
+    jobs = []
+    for entrant in entrants:
+        for each in conditions:
+            asked: dict[str, Any] = vars(each) | {
+                "settings": as_stored(each.settings),
+                "oracle_fingerprint": entrant.fingerprint,
+                "oracle_parameters": entrant.parameters,
+            }
+            jobs.append(Job(instance, entrant, each, Result(*order, entrant.name, entrant.epsilon, **asked)))
+    return jobs
 
 
 @cache
@@ -150,16 +177,18 @@ def compare(
     solver: str | None = None,
     time_limit: float | None = 60,
     seed: int = 0,
-    settings: Settings | None = None,
+    settings: SettingsToRace = None,
 ) -> list[Result]:
     """Run each oracle on the order, one after the other in this process, at each ε if it takes one.
 
-    An oracle is whatever `solve` takes, so a list inside the list is a chain. A dict names them. The task
-    is `relax` unless you ask for `solve`, which closes easy orders with no pricing at all.
+    An oracle is whatever `solve` takes, so a list inside the list is a chain. A dict names them. Given
+    a list or dict of `settings`, each oracle runs with each. The task is `relax` unless you ask for `solve`,
+    which closes easy orders with no pricing at all.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance (see cutstock.read), not {type(instance).__name__}")
     split(instance)  # raises if no oracle could help
-    rules = Rules.checked(task, solver, time_limit, seed, settings)
-    jobs = jobs_for(instance.name or "order", instance, entrants_of(oracles, epsilons), rules)
-    return [job.run() for job in jobs]
+    conditions = conditions_of(task, solver, time_limit, seed, settings)
+    jobs = jobs_for(instance.name or "order", instance, entrants_of(oracles, epsilons), conditions)
+    turns = zip(jobs, in_turn([job.entrant for job in jobs]), strict=True)
+    return BriefList(replace(job, entrant=entrant).run() for job, entrant in turns)

@@ -6,6 +6,7 @@ from statistics import fmean, geometric_mean
 
 from cutstock.lab.races.replaying import Replay
 from cutstock.lab.races.results import Result
+from cutstock.lab.races.variants import oracle_names, variant_names
 from cutstock.reports.text import plain
 
 
@@ -28,40 +29,53 @@ def markdown(titles: Sequence[str], rows: Iterable[Sequence[object]], text_colum
 
 
 def results_table(results: Iterable[Result]) -> str:
-    """A row for each run, as `cutstock compare` prints it. The order and k are named if they vary."""
+    """A row for each run, as `cutstock compare` prints it. Order, k and settings are named if they vary."""
     results = list(results)
     mixed = len({(result.instance, result.max_pieces) for result in results}) > 1
-    titles = ["oracle", "status", "ε", "value", "bound", "iterations", "columns", "by DP"]
+    variants = variant_names(results)
+    varied = any(variants)
+    titles = [
+        "oracle",
+        *["settings"] * varied,
+        "status",
+        "ε",
+        "value",
+        "bound",
+        "iterations",
+        "columns",
+        "by DP",
+    ]
     rows = [
         [
             *[result.instance, result.max_pieces] * mixed,
-            *(result.oracle, result.status, result.epsilon),
+            *(oracle, *[variant] * varied, result.status, result.epsilon),
             *(_number(figure, ".10g") for figure in (result.value, result.lower_bound)),
             *(result.iterations, result.columns, result.exact_columns),
             *(_number(seconds, ".3f") for seconds in (result.pricing_seconds, result.seconds)),
         ]
-        for result in results
+        for result, oracle, variant in zip(results, oracle_names(results), variants, strict=True)
     ]
-    return markdown(["order", "k"] * mixed + titles + ["pricing s", "total s"], rows, 2 + 2 * mixed)
+    return markdown(["order", "k"] * mixed + titles + ["pricing s", "total s"], rows, 2 + 2 * mixed + varied)
 
 
 def summary_table(results: Iterable[Result]) -> str:
-    """A row for each oracle and ε, and for each k if an order was run at several.
+    """A row for each oracle, ε and settings, and for each k if an order was run at several.
 
     `mean s` is the geometric mean over all runs, with an unsolved or failed one at its time limit. The
     columns after it are over the runs that have figures.
     """
     results = list(results)
     by_limit = len({(r.instance, r.max_pieces) for r in results}) > len({r.instance for r in results})
-    groups = defaultdict(list)
-    for result in results:
-        groups[result.max_pieces if by_limit else 0, result.oracle, result.epsilon].append(result)
+    groups, variants = defaultdict(list), variant_names(results)
+    varied = any(variants)
+    for result, oracle, variant in zip(results, oracle_names(results), variants, strict=True):
+        groups[result.max_pieces if by_limit else 0, oracle, variant, result.epsilon].append(result)
     rows = [
-        [oracle, epsilon, *[limit or "none"] * by_limit, *_summary(group)]
-        for (limit, oracle, epsilon), group in groups.items()
+        [oracle, *[variant] * varied, epsilon, *[limit or "none"] * by_limit, *_summary(group)]
+        for (limit, oracle, variant, epsilon), group in groups.items()
     ]
     titles = ["runs", "solved", "failed", "mean s", "iterations", "pricing", "by DP"]
-    return markdown(["oracle", "ε", *["k"] * by_limit, *titles], rows)
+    return markdown(["oracle", *["settings"] * varied, "ε", *["k"] * by_limit, *titles], rows, 1 + varied)
 
 
 def _summary(group: list[Result]) -> list[object]:
