@@ -1,5 +1,6 @@
 """The commands, and how their errors end the process."""
 
+import atexit
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -12,15 +13,16 @@ from cutstock.cli.lab import generate, oracles
 from cutstock.cli.lab_races import bench, compare, replay
 from cutstock.cli.printing import flush_or_drop_result, is_closed_pipe, note, print_result, redirect_in_utf8
 from cutstock.cli.solving import relax, solve
+from cutstock.cli.stray_output import divert_stdout, stray_output_diverted
 from cutstock.cli.verifying import verify
 from cutstock.errors import CutstockError
 from cutstock.version import __version__
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["--help", "-h"]})
 for _command in (solve, relax, verify, example):
-    app.command()(_command)
+    app.command()(stray_output_diverted()(_command))
 for _command in (oracles, compare, bench, replay, generate):
-    app.command(rich_help_panel="Research")(_command)
+    app.command(rich_help_panel="Research")(stray_output_diverted()(_command))
 
 
 def _print_version(asked: bool) -> None:
@@ -41,7 +43,8 @@ def _cutstock(
 
 def run(arguments: Sequence[str] | None) -> int:
     """Run one command. An error becomes one message and an exit status."""
-    if not (sys.argv[1:] if arguments is None else arguments):
+    is_program = arguments is None
+    if not (sys.argv[1:] if is_program else arguments):
         arguments = ["--help"]
     redirect_in_utf8()
     try:
@@ -66,4 +69,7 @@ def run(arguments: Sequence[str] | None) -> int:
     except MemoryError:
         note("error: out of memory")
         return BAD_USAGE
+    finally:
+        if is_program:
+            atexit.register(divert_stdout)  # A library may print as the process ends.
     return int(status or 0)

@@ -47,6 +47,16 @@ POSITIVE = must_be("more than zero", lambda number: number > 0)
 _EPSILON = must_be("between 0 and 1", lambda number: 0 < number < 1)
 _WEIGHT = must_be("at least 0 and below 1", lambda number: 0 <= number < 1)
 
+
+def _smoothing(text: str | None) -> float | str | None:
+    if text is None or text == "auto":
+        return text
+    try:
+        return float(_WEIGHT(float(text)))
+    except ValueError:
+        raise typer.BadParameter(f"it must be a number or auto, not {text}") from None
+
+
 OrderFile = Annotated[
     str,
     typer.Argument(metavar="FILE", help="The order: a table, cut list or job file; - for standard input."),
@@ -185,7 +195,8 @@ class ResearchOptions:
         int | None, option(RESEARCH, "N", "The most columns from one oracle call.", callback=POSITIVE)
     ] = None
     smoothing: Annotated[
-        float | None, option(RESEARCH, "A", "The weight of earlier duals; 0 for none.", callback=_WEIGHT)
+        str | None,
+        option(RESEARCH, "A", "The weight of earlier duals: 0 for none, or auto.", callback=_smoothing),
     ] = None
     start: Annotated[str | None, option(RESEARCH, "NAME", f"The first columns: {', '.join(STARTS)}.")] = None
     gap: Annotated[
@@ -197,7 +208,7 @@ class ResearchOptions:
         """The library's default settings, with these choices."""
         choices: dict[str, Any] = {
             "columns": self.columns,
-            "smoothing": self.smoothing,
+            "smoothing": _smoothing(self.smoothing),
             "start": self.start,
             "gap": self.gap,
         }

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, TextIO
 
+from cutstock.cli.stray_output import result_stream
 from cutstock.errors import OutputError
 from cutstock.reports.text import plain
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 def print_result(text: str) -> None:
     """Write to standard output. A reader that has gone, as `head` does, is no error."""
     try:
-        _write(sys.stdout, text)
+        _write(result_stream(), text)
     except OSError as error:
         if not is_closed_pipe(error):
             raise OutputError(f"cannot write to standard output: {error.strerror}") from None
@@ -47,7 +48,7 @@ def print_rendered(render: Callable[["Console"], "RenderableType"]) -> None:
     """Print what `render` makes for standard output's width, colours and encoding."""
     from rich.console import Console
 
-    console = Console(markup=False, emoji=False, highlight=False)
+    console = Console(file=result_stream(), markup=False, emoji=False, highlight=False)
     with console.capture() as capture:
         console.print(render(console), crop=False)
     print_result(capture.get())

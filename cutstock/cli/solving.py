@@ -1,9 +1,8 @@
 """The `solve` and `relax` commands."""
 
 import gc
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from functools import partial
 from typing import Annotated, Any
 
@@ -163,8 +162,7 @@ def _solver_keywords(
     with loading():
         cutstock.warm_up(on_compile=on_compile)
     try:
-        # Whatever a user's oracle prints must not get into the result.
-        with redirect_stdout(sys.stderr), live_progress(quiet) as observers:
+        with live_progress(quiet) as observers:
             yield {**keywords, "observers": observers}
     except KeyboardInterrupt:
         raise NoPlanError(INTERRUPTED) from None

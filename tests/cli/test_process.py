@@ -79,3 +79,31 @@ def test_ctrl_c_before_any_plan(folder):
         process.send_signal(signal.SIGINT)
         assert process.communicate(timeout=60)[1] == b"error: interrupted before any plan was found\n"
     assert process.returncode == 4
+
+
+NOISY = """
+import atexit, ctypes, os, subprocess, sys
+from kkp_pricing import ExactDP
+print("from Python")
+print("past sys.stdout", file=sys.__stdout__)
+os.write(1, b"from a descriptor\\n")
+ctypes.CDLL(None).puts(b"from C")
+subprocess.run(["echo", "from a child"])
+atexit.register(print, "at exit")
+"""
+
+
+@pytest.mark.parametrize("command", ["solve", "relax"])
+def test_nothing_that_a_library_prints_gets_into_the_json(command, folder):
+    Path("noisy.py").write_text(NOISY)
+    arguments = [command, "classic.csv", "--stock", "100", "--oracle", "noisy:ExactDP", "--json", "-q"]
+    run = subprocess.run([*CUTSTOCK, *arguments], capture_output=True, text=True)
+    assert json.loads(run.stdout)["lower_bound"] == 453
+    for words in ("from Python", "past sys.stdout", "from a descriptor", "from C", "from a child", "at exit"):
+        assert words in run.stderr
+
+
+def test_a_program_that_calls_main_gets_its_standard_output_back():
+    code = "from cutstock.cli import main; print('before'); main(['example', 'classic']); print('after')"
+    lines = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.splitlines()
+    assert (lines[0], len(lines), lines[-1]) == ("before", 7, "after")
