@@ -25,7 +25,7 @@ from cutstock.model.instance import Instance, Piece, Stock
 from cutstock.model.plan import Certificate, Cut, Pattern, Plan
 from cutstock.model.relaxation import FractionalPattern, Relaxation
 from cutstock.model.rules import Percent, Rules, StockRules
-from cutstock.model.trace import Audit, Iteration, Statistics
+from cutstock.model.trace import Audit, Iteration, Statistics, Trace
 from cutstock.model.user_rules import hereditary
 from cutstock.version import __version__
 
@@ -63,6 +63,6 @@ __all__ = [
     "Audit", "Certificate", "Cut", "CutstockError", "FractionalPattern", "InfeasibleError", "InputError",
     "Instance", "Iteration", "MissingExtraError", "NoPlanError", "OracleError", "OutputError", "Pattern",
     "Percent", "Piece", "Plan", "Relaxation", "RuleError", "Rules", "Settings", "SolverError", "Statistics",
-    "Stock", "StockRules", "Verdict",
+    "Stock", "StockRules", "Trace", "Verdict",
     "__version__", "hereditary", "read", "relax", "solve", "verify", "warm_up", "write", "write_offcuts",
 ]  # fmt: skip

@@ -1,6 +1,7 @@
 """The two packages as a whole: their imports, their compilation, and what they leave alone."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -34,10 +35,10 @@ def test_imports_run_one_way():
     for path in (ROOT / "cutstock").rglob("*.py"):
         own = path.relative_to(ROOT / "cutstock").parts[0].removesuffix(".py")
         used = {name[1] for name in imports(path) if name[0] == "cutstock" and len(name) > 1}
-        if path == ROOT / "cutstock" / "model" / "instance.py":
-            # `Instance` hands a DataFrame to the table reader, which it imports only then.
-            assert "\nfrom cutstock.formats" not in path.read_text(encoding="utf-8")
-            used -= {"formats"}
+        if own == "model":
+            # Methods such as `Plan.to_frame` hand over to a reader or a report, which they import only then.
+            assert not re.search(r"^from cutstock.(formats|reports)", path.read_text(encoding="utf-8"), re.M)
+            used -= {"formats", "reports"}
         assert own == "__init__" or used <= set(LAYERS[: LAYERS.index(own) + 1]), path
 
 

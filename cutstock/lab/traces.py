@@ -10,21 +10,20 @@ from typing import Any, get_args
 
 from cutstock.errors import InputError
 from cutstock.formats.cells.delimited import unguarded
-from cutstock.lab.brief import BriefTuple
 from cutstock.lab.stored import check_header, reading
-from cutstock.model.trace import Iteration
+from cutstock.model.trace import Iteration, Trace
 from cutstock.reports.files import PathLike
 from cutstock.reports.trace import TRACE_FORMAT, TRACE_VERSION, write_trace
 
 __all__ = ["read_trace", "write_trace"]
 
 
-def read_trace(path: PathLike) -> tuple[Iteration, ...]:
+def read_trace(path: PathLike) -> Trace:
     """The inverse of `write_trace`."""
     with reading(path, "a trace"):
         text = Path(path).read_text(encoding="utf-8-sig")
         records = _csv_records(text) if Path(path).suffix.lower() == ".csv" else _json_records(text)
-        return BriefTuple(map(_iteration, records))
+        return Trace(map(_iteration, records))
 
 
 def _csv_records(text: str) -> list[dict[str, str | None]]:

@@ -10,6 +10,7 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 from cutstock.errors import InputError
 from cutstock.model.exact import Number, show, to_count, to_length
 from cutstock.model.limits import MAX_QUANTITY, MAX_ROWS, MAX_STOCK
+from cutstock.model.reprs import short_repr
 from cutstock.model.rules import MinUsed, Percent, Rules, StockRules, to_min_used
 
 
@@ -179,6 +180,8 @@ class Instance:
     stock_weight: Fraction | None
     weight_unit: str | None
 
+    __repr__ = short_repr
+
     def __init__(
         self,
         pieces: Iterable[PieceLike] | Mapping[Any, int] | Frame,
@@ -200,7 +203,7 @@ class Instance:
         weight_unit: str | None = None,
     ) -> None:
         if is_frame(pieces) or is_frame(stock):
-            # The one import from a later layer: a table is read by the rules for tables in files.
+            # A table is read by the rules for tables in files.
             from cutstock.formats.reading import read_frames
 
             read = read_frames(

@@ -8,8 +8,9 @@ from typing import Any
 from cutstock.errors import InputError
 from cutstock.model.exact import from_json_fields, json_fields, show, to_count
 from cutstock.model.limits import MAX_MAGNITUDE
+from cutstock.model.reprs import short_repr
 from cutstock.model.rules import Rules
-from cutstock.model.trace import Iteration, Statistics
+from cutstock.model.trace import Iteration, Statistics, Trace
 
 PLAN_FORMAT = "cutstock-plan"
 PLAN_VERSIONS = (1, 2)
@@ -33,6 +34,8 @@ class Pattern:
     pieces: tuple[Cut, ...]
     material: str | None = None
     stock_cost: Fraction | None = None
+
+    __repr__ = short_repr
 
     @property
     def piece_count(self) -> int:
@@ -76,6 +79,8 @@ class Certificate:
     proof: tuple[str, ...] = field(default=(), repr=False)
     proof_note: str | None = None
 
+    __repr__ = short_repr
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -104,6 +109,11 @@ class Plan:
     weight_per_length: Fraction | None = None
     weight_unit: str | None = None
     ordered_length: Fraction | None = None
+
+    __repr__ = short_repr
+
+    def __post_init__(self) -> None:
+        vars(self)["trace"] = Trace(self.trace)
 
     @property
     def status(self) -> str:
@@ -141,6 +151,20 @@ class Plan:
             f"{self.status}: {self.stock_used} of stock in {self.setups} setups, "
             f"cost {show(self.cost)}, lower bound {show(self.lower_bound)}"
         )
+
+    def to_frame(self) -> Any:
+        """The cut table as a pandas DataFrame, with lengths as floats."""
+        from cutstock.reports.frames import plan_frame
+
+        return plan_frame(self)
+
+    def _repr_svg_(self) -> str:
+        from cutstock.reports.pages import notebook_svg
+
+        return notebook_svg(self)
+
+    def _repr_html_(self) -> str:
+        return f'<div style="overflow-x: auto">{self._repr_svg_()}</div>'
 
     def to_dict(self) -> dict[str, Any]:
         """The plan JSON. It has version 1 unless a reader of that version would miss something."""

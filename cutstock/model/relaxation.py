@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 from cutstock.model.exact import json_fields
-from cutstock.model.trace import Iteration, Statistics
+from cutstock.model.reprs import short_repr
+from cutstock.model.trace import Iteration, Statistics, Trace
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,8 @@ class FractionalPattern:
     stock_length: Fraction
     pieces: tuple[tuple[Fraction, int], ...]
     material: str | None = None
+
+    __repr__ = short_repr
 
 
 @dataclass(frozen=True)
@@ -38,10 +41,19 @@ class Relaxation:
     trace: tuple[Iteration, ...] = field(default=(), compare=False, repr=False)
     masters: tuple[Any, ...] = field(default=(), compare=False, repr=False)
 
+    def __post_init__(self) -> None:
+        vars(self)["trace"] = Trace(self.trace)
+
     @property
     def iterations(self) -> int:
         """How often the master was solved."""
         return self.statistics.iterations
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each length of each pattern, and that length's dual."""
+        from cutstock.reports.frames import relaxation_frame
+
+        return relaxation_frame(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON of `cutstock relax`."""

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from cutstock.errors import InputError
 from cutstock.model.exact import Number, from_json_fields, json_fields, show, to_count, to_length
+from cutstock.model.reprs import short_repr
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,8 @@ class Rules:
     run_multiple: int | None = None
     by_stock: tuple[StockRules, ...] = ()
     custom: tuple[str, ...] = ()
+
+    __repr__ = short_repr
 
     def __bool__(self) -> bool:
         return any(vars(self).values())

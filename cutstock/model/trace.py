@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from cutstock.model.reprs import abridged
+
 
 @dataclass(frozen=True)
 class Iteration:
@@ -26,6 +28,21 @@ class Iteration:
     master_seconds: float
     pricing_seconds: float
     elapsed_seconds: float
+
+
+class Trace(tuple[Iteration, ...]):
+    """A run's iterations, in order."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return f"Trace({abridged(self)})"
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each iteration."""
+        from cutstock.reports.frames import trace_frame
+
+        return trace_frame(self)
 
 
 Observer: TypeAlias = Callable[[Iteration], bool | None]

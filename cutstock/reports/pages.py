@@ -1,6 +1,7 @@
 """A plan as one self-contained HTML page, or as an SVG picture."""
 
 import textwrap
+from dataclasses import replace
 from functools import partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -9,16 +10,18 @@ from cutstock.model.plan import Plan
 from cutstock.reports import totals
 from cutstock.reports.diagram import WIDTH, diagrams
 from cutstock.reports.layout import Bar, Run, cut_text
-from cutstock.reports.text import counted, length_text, measure, plain, price_text
+from cutstock.reports.text import counted, length_text, measure, plain, price_text, weight_text
 
 _MOST_POSITIONS = 12
 _LINE_CHARACTERS = 125
+_NOTEBOOK_PATTERNS = 20
 
 
 def plan_html(plan: Plan) -> bytes:
     return _render(
         "plan.html",
         plan,
+        diagrams=diagrams(plan),
         stock=totals.stock_needed(plan),
         offcuts=totals.offcuts(plan),
         pieces=totals.pieces_cut(plan),
@@ -27,7 +30,26 @@ def plan_html(plan: Plan) -> bytes:
 
 
 def plan_svg(plan: Plan) -> bytes:
-    return _render("plan.svg", plan)
+    return _picture(plan, len(plan.patterns))
+
+
+def notebook_svg(plan: Plan) -> str:
+    """The picture of the first patterns, under the totals of all."""
+    return _picture(plan, _NOTEBOOK_PATTERNS).decode()
+
+
+def _picture(plan: Plan, most_patterns: int) -> bytes:
+    facts = totals.facts(plan)
+    lines = [
+        " · ".join(
+            f"{name} {facts[name]}" for name in ("Cost", "Gap", "Yield", "Waste", "Offcuts") if name in facts
+        )
+    ]
+    for name in ("Weight", "Setup cost", "Rules"):
+        lines += textwrap.wrap(f"{name}: {facts[name]}", _LINE_CHARACTERS) if name in facts else []
+    shown = replace(plan, patterns=plan.patterns[:most_patterns])
+    hidden = len(plan.patterns) - len(shown.patterns)
+    return _render("plan.svg", plan, diagrams=diagrams(shown), fact_lines=lines, hidden=hidden)
 
 
 def _render(template: str, plan: Plan, **values: object) -> bytes:
@@ -43,6 +65,7 @@ def _render(template: str, plan: Plan, **values: object) -> bytes:
         plain=plain,
         counted=counted,
         price=price_text,
+        weight=lambda length: weight_text(length * plan.weight_per_length, plan.weight_unit),
         size=partial(length_text, unit=plan.unit),
         measure=partial(measure, unit=plan.unit),
         positions=partial(_positions, unit=plan.unit),
@@ -54,7 +77,6 @@ def _render(template: str, plan: Plan, **values: object) -> bytes:
         title=plain(plan.name) or "Cutting plan",
         headline=totals.headline(plan),
         facts=totals.facts(plan),
-        diagrams=diagrams(plan),
         width=WIDTH,
         **values,
     )

@@ -5,6 +5,7 @@ import io
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import chain, repeat
 from typing import TypeAlias
 
 from cutstock.errors import OutputError
@@ -13,8 +14,8 @@ from cutstock.formats.stock import NO_MATERIAL
 from cutstock.model.exact import show
 from cutstock.model.plan import Plan
 from cutstock.reports.layout import lay_out
-from cutstock.reports.text import plain
-from cutstock.reports.totals import offcuts
+from cutstock.reports.text import plain, rounded_weight
+from cutstock.reports.totals import offcuts, rules_text
 
 Cell: TypeAlias = str | int | float | Fraction | None
 Row: TypeAlias = Sequence[Cell]
@@ -33,12 +34,24 @@ def length_header(plan: Plan) -> str:
     return f"length ({plan.unit})" if plan.unit else "length"
 
 
+def weight_header(plan: Plan) -> str:
+    return f"weight ({plan.weight_unit})" if plan.weight_unit else "weight"
+
+
+def weight_cell(plan: Plan, length: Fraction) -> list[Cell]:
+    """What this length weighs, as the end of a row. Without weights, the row has no such cell."""
+    return (
+        [rounded_weight(length * plan.weight_per_length, plan.weight_unit)] if plan.weight_per_length else []
+    )
+
+
 def cut_rows(plan: Plan) -> Iterator[Row]:
     """A header, then one row for each run of equal pieces."""
     yield (
         *("pattern", "setup", "material", "bars", "stock_length"),
         *("length", "per_bar", "quantity", "label", "start", "end"),
         *("remainder", "remainder_kind", "unit"),
+        *([weight_header(plan)] if plan.weight_per_length else []),
     )
     for bar in lay_out(plan):
         pattern = bar.pattern
@@ -48,11 +61,17 @@ def cut_rows(plan: Plan) -> Iterator[Row]:
                 *(bar.number, bar.setup, pattern.material, pattern.count, pattern.stock_length),
                 *(cut.length, cut.count, cut.count * pattern.count, cut.label, run.start, run.end),
                 *(bar.remainder, bar.remainder_kind, plan.unit),
+                *weight_cell(plan, cut.length * cut.count * pattern.count),
             )
 
 
 def plan_csv(plan: Plan, decimal_comma: bool = False) -> bytes:
-    return csv_bytes(cut_rows(plan), decimal_comma)
+    """The cut table. A plan's rules, if it has any, stand once in a last column."""
+    rows = list(cut_rows(plan))
+    if plan.rules:
+        cells = chain(["rules", rules_text(plan.rules, plan.unit)], repeat(None))
+        rows = [(*row, cell) for row, cell in zip(rows, cells, strict=False)]
+    return csv_bytes(rows, decimal_comma)
 
 
 def offcuts_csv(plan: Plan, decimal_comma: bool = False) -> bytes:

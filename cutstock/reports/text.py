@@ -35,10 +35,14 @@ def price_text(price: Fraction) -> str:
     return show(price) + ("0" if price.denominator in (2, 5, 10) else "")
 
 
-def weight_text(weight: Fraction, unit: str | None) -> str:
+def rounded_weight(weight: Fraction, unit: str | None) -> Fraction:
     """The weight to the kilogram where it is in tonnes, and to four digits or more in any case."""
     places = next((places for places in range(9) if weight * 10**places >= 1000), 9)
-    return f"{show(round(weight, max(places, 3 if unit in ('t', 'ton') else 0)))} {plain(unit)}".rstrip()
+    return round(weight, max(places, 3 if unit in ("t", "ton") else 0))
+
+
+def weight_text(weight: Fraction, unit: str | None) -> str:
+    return f"{show(rounded_weight(weight, unit))} {plain(unit)}".rstrip()
 
 
 def percent(share: Fraction | float) -> str:

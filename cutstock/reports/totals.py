@@ -104,11 +104,11 @@ def facts(plan: Plan) -> dict[str, str]:
         each, setups = price_text(plan.setup_cost), counted(plan.setups, "setup")
         found["Setup cost"] = f"{price_text(plan.setup_cost * plan.setups)} of the cost: {setups} at {each}"
     if plan.rules:
-        found["Rules"] = "; ".join(_rule_texts(plan.rules, plan.unit))
+        found["Rules"] = rules_text(plan.rules, plan.unit)
     return found
 
 
-def _rule_texts(rules: Rules, unit: str | None) -> list[str]:
+def rules_text(rules: Rules, unit: str | None) -> str:
     texts = [f"{limits} on a roll"] if (limits := _roll_limits(rules, unit)) else []
     for stock in rules.by_stock:
         name = f"{measure(stock.length, unit)} {plain(stock.material)}".rstrip()
@@ -117,7 +117,7 @@ def _rule_texts(rules: Rules, unit: str | None) -> list[str]:
         texts.append(f"each setup cut at least {rules.min_run} times")
     if rules.run_multiple:
         texts.append(f"each setup cut a multiple of {rules.run_multiple} times")
-    return [*texts, *map(plain, rules.custom)]
+    return "; ".join([*texts, *(f"own rule {plain(name)}" for name in rules.custom)])
 
 
 def _roll_limits(rules: Rules | StockRules, unit: str | None) -> str:

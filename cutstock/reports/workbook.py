@@ -8,7 +8,7 @@ import xlsxwriter
 
 from cutstock.errors import OutputError
 from cutstock.model.plan import Plan
-from cutstock.reports.tables import Cell, Row, cut_rows, length_header
+from cutstock.reports.tables import Cell, Row, cut_rows, length_header, weight_cell, weight_header
 from cutstock.reports.text import plain
 from cutstock.reports.totals import facts, headline, offcuts, pieces_cut, stock_needed
 
@@ -28,10 +28,14 @@ def plan_xlsx(plan: Plan) -> bytes:
 def _sheets(plan: Plan) -> dict[str, Sequence[Row]]:
     lot_header = ("material", length_header(plan), "quantity")
     stock = [(*lot[:3], lot.price, lot.price and lot.price * lot.quantity) for lot in stock_needed(plan)]
+    pieces = [(*lot[:4], *weight_cell(plan, lot.length * lot.quantity)) for lot in pieces_cut(plan)]
     return {
         "Cuts": list(cut_rows(plan)),
         "Stock": [(*lot_header, "price", "cost"), *stock],
-        "Pieces": [(*lot_header, "label"), *(lot[:4] for lot in pieces_cut(plan))],
+        "Pieces": [
+            (*lot_header, "label", *([weight_header(plan)] if plan.weight_per_length else [])),
+            *pieces,
+        ],
         "Offcuts": [lot_header, *(lot[:3] for lot in offcuts(plan))],
         "Summary": [(plan.name or "Cutting plan", headline(plan)), *facts(plan).items()],
     }
@@ -45,6 +49,8 @@ def _fill(workbook: Any, name: str, rows: Sequence[Row]) -> None:
         # The indent keeps text clear of the number to its left.
         is_text = any(isinstance(cell, str) for cell in cells)
         style = {"align": "left", "indent": 1} if is_text else {"align": "right"}
+        if name == "Summary":  # whose rules may run to several lines
+            style |= {"text_wrap": True, "valign": "top"}
         width = min(max(len(str(cell)) for cell in (header, *cells)) + 3, _MAX_COLUMN_WIDTH)
         sheet.set_column(column, column, width, workbook.add_format(style))
         _write_cell(sheet, 0, column, header, workbook.add_format({**style, "bold": True, "bottom": 1}))

@@ -9,6 +9,7 @@ from cutstock.errors import InputError
 from cutstock.model.exact import json_fields, show
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan, check_format
+from cutstock.model.reprs import short_repr
 from cutstock.model.user_rules import RulesLike, to_rules
 from cutstock.verification.certificate import check_bound
 from cutstock.verification.cuts import plan_faults
@@ -23,6 +24,8 @@ class Verdict:
     notes: tuple[str, ...] = ()
     proved_bound: Fraction = Fraction(0)
     proved_optimal: bool = False
+
+    __repr__ = short_repr
 
     @property
     def ok(self) -> bool:
