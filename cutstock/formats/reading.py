@@ -163,7 +163,7 @@ def _warn(line: str) -> None:
 
 def _read_order(source: Any, kind: str | None, hints: Hints, supply: Supply) -> Order:
     if is_frame(source):
-        order = read_order_table(frame_grid(source), hints)
+        order = read_order_table(frame_grid(source, hints), hints)
         return replace(order, unit=order.unit or hints.unit)
     content = load(source)
     path = PurePath(name_of(source))

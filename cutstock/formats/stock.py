@@ -38,6 +38,7 @@ class GivenStock(NamedTuple):
     unit: str | None = None
     row: int | None = None  # in a stock file
     shared_material: str = ""  # its material by the columns that the order has too
+    is_aligned: bool = False  # whether it has the order's material columns, joined in the same sequence
 
     def in_unit(self, unit: str | None) -> Stock:
         least = self.stock.min_used
@@ -152,7 +153,9 @@ def match_materials(given: list[GivenStock], order: Order, report: Report) -> li
             continue
         key = material_key(entry.material)
         materials = whole.get(key) or partial.get(key, [])
-        if not materials and (materials := whole.get(material_key(source.shared_material), [])):
+        if source.is_aligned and key in whole:  # where 20 wide and 40 thick is not 40 wide and 20 thick
+            materials = [material for material in materials if material_key(material) == key]
+        elif not materials and (materials := whole.get(material_key(source.shared_material), [])):
             loosely[f"{quote(entry.material)} as {quote(materials[0])}"] = None
         if entry.material in materials:
             materials = [entry.material]

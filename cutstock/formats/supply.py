@@ -19,6 +19,10 @@ from cutstock.formats.words.measures import unit_named
 from cutstock.model.instance import is_frame
 
 
+def _rows_text(rows: list[int]) -> str:
+    return f"row{'s' * (len(rows) > 1)} {row_ranges(rows)}"
+
+
 class Supply:
     """It is false if the options give no stock."""
 
@@ -32,7 +36,7 @@ class Supply:
             if source is not None:
                 name = "the stock" if is_frame(source) else name_of(source)
                 with naming(name):
-                    self.add_table(name, frame_grid(source) if is_frame(source) else self._grid(source))
+                    self.add_table(name, self._grid(source))
 
     def __bool__(self) -> bool:
         return bool(self._entries or self._tables)
@@ -40,7 +44,9 @@ class Supply:
     def add_table(self, name: str, grid: Grid) -> None:
         self._tables.append((name, grid))
 
-    def _grid(self, source: Source) -> Grid:
+    def _grid(self, source: Any) -> Grid:
+        if is_frame(source):
+            return frame_grid(source, self._table_hints)
         grid = grid_of(load(source), self._table_hints)
         return keyed.keyed_part(grid, keyed.STOCK, self._table_hints) if keyed.is_keyed(grid) else grid
 
@@ -70,6 +76,7 @@ class Supply:
         unit = order.unit or infer_unit(max(piece.length for piece in order.pieces), given, report)
         given = match_materials(given, order, report)
         self._refuse_missing_prices(given)
+        self._warn_of_stock_counted_twice(given, order)
         with naming("the stock"):
             stock = [entry.in_unit(unit and unit_named(unit)) for entry in given]
         settings = dict(order.settings)
@@ -77,10 +84,18 @@ class Supply:
             settings["stock_weight"] *= max(s.length for s in stock) / max(s.length for s in order.stock)
         return replace(order, stock=stock, unit=unit, settings=settings)
 
+    def _warn_of_stock_counted_twice(self, given: list[GivenStock], order: Order) -> None:
+        rows = sorted({e.row for e in given if e.row and e.stock.quantity and e.stock.material is None})
+        if rows and (count := len({piece.material for piece in order.pieces})) > 1:
+            self._report(
+                f"{WARNING}{_rows_text(rows)}: there is no material, so each of the order's {count} "
+                "materials is taken to have that quantity: name it in a column like the order's"
+            )
+
     def _refuse_missing_prices(self, given: list[GivenStock]) -> None:
         rows = sorted({e.row for e in given if e.row and e.stock.price is None and e.stock.quantity is None})
         if rows and any(entry.stock.price is not None for entry in given):
             raise InputError(
-                f"{self._tables[-1][0]}: row{'s' * (len(rows) > 1)} {row_ranges(rows)}: there is no price, "
+                f"{self._tables[-1][0]}: {_rows_text(rows)}: there is no price, "
                 "but other stock has one: give a price, or a quantity if it is on hand and costs nothing"
             )

@@ -10,6 +10,7 @@ from cutstock.model.instance import Instance, Piece, Stock
 from tests.formats.orders import assert_refused, file_of, order
 
 VERSION_1 = Path(__file__).with_name("job-version-1.json")
+VERSION_2 = Path(__file__).with_name("job-version-2.json")
 
 
 def job(rest):
@@ -28,6 +29,45 @@ def test_a_version_1_job_always_loads():
     )
     assert read(VERSION_1) == instance
     assert job_to_dict(instance) == json.loads(VERSION_1.read_bytes())
+
+
+def test_a_version_2_job_always_loads():
+    instance = Instance(
+        [Piece(1850, 4, "A"), Piece("742.5", 8, "B", None, 10)],
+        [Stock(5600, min_used="16000/3", max_lengths=2, max_labels=1), Stock(4800, 2)],
+        unit="mm",
+        min_used="92.5%",
+        max_lengths=3,
+        max_labels=2,
+        min_run=3,
+        run_multiple=2,
+        setup_cost="0.25",
+        stock_weight="2.5",
+        weight_unit="t",
+    )
+    assert read(VERSION_2) == instance
+    assert job_to_dict(instance) == json.loads(VERSION_2.read_bytes())
+
+
+@pytest.mark.parametrize(
+    "key", ["min_used", "max_lengths", "max_labels", "min_run", "run_multiple", "setup_cost", "stock_weight"]
+)
+def test_whatever_version_1_lacks_makes_a_job_version_2(key):
+    content = job_to_dict(read(VERSION_1, **{key: 2}))
+    assert (content["version"], content[key]) == (2, 2)
+    assert_refused(json.dumps(content | {"version": 1}), [key, '"version": 2'])
+
+
+def test_options_override_a_jobs_rules_and_lift_them():
+    instance = read(VERSION_2, min_used="5.4m", min_run=1)
+    assert (instance.min_used, instance.min_run, instance.run_multiple) == (5400, None, 2)
+
+
+def test_a_stock_file_has_rules_of_its_own():
+    stock = file_of("length (mm),min_used,max_lengths,max_labels\n6000,97%,2,\n5000,4.5m,,1")
+    instance = order("450mm x 2", stock=None, stock_file=stock)
+    assert list(map(instance.roll_rules, instance.stock)) == [(5820, 2, None), (4500, None, 1)]
+    assert job_to_dict(instance)["version"] == 2
 
 
 def test_options_override_the_job():

@@ -7,21 +7,25 @@ from typing import Any
 
 from cutstock.errors import InputError
 from cutstock.formats.cells.grid import SIZE_ROLES, Grid, Row, filled_rows
+from cutstock.formats.order import Hints
 from cutstock.formats.words.measures import StoredNumber, parse_length, quote, roughly
 from cutstock.formats.words.vocabulary import classify
 
 
-def frame_grid(frame: Any) -> Grid:
+def frame_grid(frame: Any, hints: Hints) -> Grid:
     """Rows are numbered from 1, in their order and whatever their index."""
     if isinstance(frame, list | tuple):
         header, records = _of_dicts(frame)
     elif frame.ndim == 1:
-        header, records = _of_series(frame)
+        header, records = _of_series(frame, hints)
     else:
         # An index with a name was a column once, as after `groupby` or `set_index`.
         named = [name for name in frame.index.names if name is not None and name not in frame.columns]
         frame = frame.reset_index(named) if named else frame
-        header, records = list(frame.columns), _without_nulls(frame)
+        header, records = (
+            list(frame.columns),
+            list(zip(*(_values(column) for _, column in frame.items()), strict=True)),
+        )
     rows = filled_rows(Row(number, list(map(_text, cells))) for number, cells in enumerate(records, start=1))
     if all(isinstance(name, numbers.Integral) for name in header):
         return Grid(rows, None)
@@ -29,8 +33,9 @@ def frame_grid(frame: Any) -> Grid:
     return Grid([Row(0, [name.strip() for name in names]), *rows], 0)
 
 
-def _without_nulls(frame: Any) -> list[Any]:
-    return list(frame.astype(object).where(frame.notna(), None).to_numpy())
+def _values(series: Any) -> list[Any]:
+    """A float32 stays one, since it has more digits as a Python float."""
+    return [None if is_null else value for value, is_null in zip(series.array, series.isna(), strict=True)]
 
 
 def _of_dicts(records: Any) -> tuple[list[Any], list[Any]]:
@@ -41,17 +46,22 @@ def _of_dicts(records: Any) -> tuple[list[Any], list[Any]]:
     return keys, [[record.get(key) for key in keys] for record in records]
 
 
-def _of_series(series: Any) -> tuple[list[Any], list[Any]]:
+def _of_series(series: Any, hints: Hints) -> tuple[list[Any], list[Any]]:
     """A Series maps length to quantity, unless it is plainly a column of lengths."""
 
     def names_size(name: object) -> bool:
         return classify(str(name)).role in SIZE_ROLES
 
-    index, values = series.index, _without_nulls(series)
+    index, values = series.index, _values(series)
     if index.nlevels > 1:
         return [*index.names, "quantity"], [(*keys, value) for keys, value in zip(index, values, strict=True)]
     has_lengths = all((length := roughly(parse_length, _text(key))) and length.value > 0 for key in index)
     if names_size(index.name) or (has_lengths and not names_size(series.name)):
+        is_unnamed = index.name is None and classify(str(series.name)).role is None
+        if is_unnamed and index.dtype.kind == "i" and index.min() < len(index):
+            hints.warn(
+                "the Series' index is taken as the lengths: if its values are, give it the name `length`"
+            )
         header = [index.name if names_size(index.name) else "length", "quantity"]
         return header, list(zip(index, values, strict=True))
     labels = [key if isinstance(key, str) else None for key in index]

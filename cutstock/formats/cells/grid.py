@@ -42,9 +42,8 @@ class Grid:
     rows: list[Row]
     header: int | None
     separator: str | None = None
-    described: int | None = (
-        None  # the position of a column of texts whose lengths were moved to the last column
-    )
+    # The position of a column of texts whose lengths were moved to the last column.
+    described: int | None = None
 
 
 def is_figure(cell: str) -> bool:

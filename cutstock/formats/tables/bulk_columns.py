@@ -6,12 +6,7 @@ from cutstock.errors import InputError
 from cutstock.formats.bulk import SOME_LENGTH, SOME_WEIGHT, STOCK_WEIGHT, WEB_LENGTH, is_weight, whole_roll
 from cutstock.formats.cells.grid import Row
 from cutstock.formats.order import Hints, shell_word
-from cutstock.formats.tables.layout import (
-    NO_COLUMN,
-    Column,
-    Layout,
-    sample_of,
-)
+from cutstock.formats.tables.layout import NO_COLUMN, Column, Layout, sample_of
 from cutstock.formats.words.amounts import KILOGRAMS, bulk_unit_in, bulk_unit_named
 from cutstock.formats.words.lexicon import says, words_of
 from cutstock.formats.words.measures import unit_named
@@ -74,9 +69,8 @@ def settle_quantity_unit(layout: Layout, rows: list[Row], hints: Hints) -> None:
     length, quantity = layout.roles["length"][0], layout["quantity"]
     if quantity is None:
         return
-    named = (
-        "quantity" in hints.columns
-    )  # which says that the column counts pieces, unless an option converts it
+    # A column that is named counts pieces, unless an option converts it.
+    named = "quantity" in hints.columns
     unit = _bulk_unit(quantity, layout)
     if unit and whole_roll(unit, hints):
         layout.bulk_unit = unit

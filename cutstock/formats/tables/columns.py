@@ -25,7 +25,13 @@ from cutstock.formats.tables.material_columns import choose_material, columns_li
 from cutstock.formats.words.lexicon import says, words_of
 from cutstock.formats.words.material_names import names_size_code
 from cutstock.formats.words.measures import unit_named
-from cutstock.formats.words.vocabulary import counts_sets, may_head_sections, names_quantity, run_role
+from cutstock.formats.words.vocabulary import (
+    counts_sets,
+    may_head_sections,
+    names_quantity,
+    run_role,
+    switch_of,
+)
 
 _COUNT = re.compile(r"\D{0,3}\d[\d.,' ]*+(?![mc]?m\b|in\b|ft\b|\").*")
 _STOCK_ROLES = ("price", "max_pieces", "min_used", "max_lengths", "max_labels")
@@ -122,6 +128,13 @@ def _warn_of_unkept_rules(layout: Layout, rows: list[Row], hints: Hints) -> None
             hints.warn(f"the plan does not take column {column} into account")
 
 
+def _warn_of_unknown_switches(layout: Layout, rows: list[Row], hints: Hints) -> None:
+    for column in layout.unused(None):
+        cells = {cell for cell in sample_of(rows, column) if cell[:1].isalpha()}
+        if {switch_of(cell) for cell in cells} == {True, False}:
+            hints.warn(f"column {column} switches no row off: if it should, give it the header `Enabled`")
+
+
 def _choose_label(layout: Layout) -> None:
     def merit(column: Column) -> float:
         return {"label": column.heading.rank, "description": 2.5}.get(column.heading.role or "", 0)
@@ -167,4 +180,5 @@ def choose_columns(columns: list[Column], rows: list[Row], described: int | None
         _choose_runs(layout, rows)
         _choose_label(layout)
     _warn_of_unkept_rules(layout, rows, hints)
+    _warn_of_unknown_switches(layout, rows, hints)
     return layout

@@ -37,9 +37,8 @@ class Layout:
     wound: list[Column] = field(default_factory=list)  # lengths of the web on a roll, which are not cut
     bulk_unit: str | None = None  # of a quantity column that holds weights or running lengths
     described: Column | None = None  # texts that the lengths were taken out of
-    like_the_order: list[Column] = field(
-        default_factory=list
-    )  # a stock list's share of the order's materials
+    # A stock list's share of the order's material columns.
+    like_the_order: list[Column] = field(default_factory=list)
 
     def __getitem__(self, role: str) -> Column | None:
         return next(iter(self.roles.get(role, ())), None)

@@ -84,8 +84,9 @@ def _agree(first: Measure | None, second: Measure | None) -> bool:
         return first is second
     if first.unit == second.unit or not (first.unit and second.unit):
         return first.value == second.value
-    # One was converted from the other, and may have been rounded to 1/16 in or 0.01 ft.
-    return abs(first.to("mm") - second.to("mm")) <= Fraction(8, 5)
+    # One was converted from the other, and may have been rounded to 1/16 in, 0.01 ft or 0.01 m.
+    rounding = 5 if "m" in (first.unit, second.unit) else Fraction(8, 5)
+    return abs(first.to("mm") - second.to("mm")) <= rounding
 
 
 def _wound_lengths(layout: Layout, rows: list[Row], hints: Hints) -> list[Column]:

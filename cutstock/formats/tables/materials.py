@@ -3,6 +3,7 @@
 import re
 from itertools import pairwise
 
+from cutstock.formats.cells.grid import is_figure
 from cutstock.formats.order import shell_word
 from cutstock.formats.stock import material_key
 from cutstock.formats.tables.headings import Parts, materials_in_headings
@@ -10,11 +11,12 @@ from cutstock.formats.tables.layout import Column, listed, sample_of
 from cutstock.formats.tables.rows import row_numbers
 from cutstock.formats.tables.table import Table
 from cutstock.formats.words.lexicon import says, words_of
-from cutstock.formats.words.material_names import mentions_section, names_profile
+from cutstock.formats.words.material_names import mentions_section, names_profile, names_size_code
 from cutstock.formats.words.measures import quote
 from cutstock.formats.words.vocabulary import names_article, run_role
 
-_OPEN_ROLES = (None, "size", "description", "label", "number", "on_hand", "material")
+_OPEN_ROLES = (None, "size", "description", "label", "number", "on_hand", "material", "stock_length")
+_NAMING_ROLES = ("description", "label", "number", "on_hand")
 _SHORT_LIST = 10
 _DITTO = ('"', "''", '-"-', "”", "〃", "ditto", "dito", "dto.", "do.", "idem", "jw.")
 
@@ -106,12 +108,18 @@ def _may_be_material(table: Table, column: Column) -> bool:
         return True
     if role in ("width", "cross_section"):
         return role != layout.roles["length"][0].heading.role
-    if role == "figure":
-        return bool(re.search(r"/|\bper\b", column.header))  # A weight per metre stands for a profile.
-    if role not in _OPEN_ROLES or run_role(column.header) or says("customer", words) or says("date", words):
-        return False
+    if role == "figure" and re.search(r"/|\bper\b", column.header):
+        return True  # A weight per metre stands for a profile.
     cells = sample_of(table.rows, column)
     if 2 * sum(names_profile(cell) or mentions_section(cell) for cell in cells) > len(cells):
+        return role not in ("length", "total") or not any(map(is_figure, cells))
+    if run_role(column.header) or says("customer", words) or says("date", words):
+        return False
+    # `Angle` or `Surface` names a figure only if the cells are such.
+    has_figures = 2 * sum(not cell[:1].isalpha() for cell in cells) > len(cells)
+    if role not in _OPEN_ROLES and (has_figures or role in ("price", "unit")):
+        return False
+    if 2 * sum(names_size_code(cell) and not cell.isdecimal() for cell in cells) > len(cells):
         return True
     repeats = len(set(cells)) < len(cells)
     if column in layout.roles.get("label", ()):
@@ -119,4 +127,4 @@ def _may_be_material(table: Table, column: Column) -> bool:
         codes = 2 * sum(any(map(str.isdecimal, cell)) for cell in cells) > len(cells)
         return repeats and (codes or role == "description") and not layout["material"]
     # In a short list, every row may be a group of its own.
-    return repeats or (role in (None, "size") and len(cells) <= _SHORT_LIST and not says("remark", words))
+    return repeats or (role not in _NAMING_ROLES and len(cells) <= _SHORT_LIST and not says("remark", words))

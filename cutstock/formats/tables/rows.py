@@ -138,6 +138,10 @@ def piece_rows(rows: list[Row], header: Row | None, layout: Layout, skips: Skips
         verdict = totals.judge(row, length, quantity)
         if verdict == "total":
             skips.add(row, "a total")
+            if complete and not any(map(str.isalpha, "".join(row.cells))):
+                hints.warn(
+                    f"row {row.number} is left out as the sum of those above: if it is not, give it a name"
+                )
         elif not complete and (reason := _why_no_piece(row, header, layout, hints, among_pieces=bool(kept))):
             skips.add(row, reason)
         else:

@@ -1,28 +1,16 @@
 """Lists of other shapes, rewritten as one table with a header on top and one piece a row."""
 
-import re
-from collections.abc import Iterable
-from dataclasses import replace
 from itertools import pairwise
 
 from cutstock.formats.cells.grid import SIZE_ROLES, Grid, Row, header_score, is_figure
 from cutstock.formats.order import Hints
+from cutstock.formats.tables.descriptions import lengths_from_text
 from cutstock.formats.words.lexicon import words_of
-from cutstock.formats.words.measures import parse_length, quote, roughly
+from cutstock.formats.words.measures import parse_length, roughly
 from cutstock.formats.words.vocabulary import Heading, classify
-
-DESCRIBED_LENGTH = "length in the text"  # the header of the column that `_lengths_from_text` adds
 
 _MOST_ROWS_ACROSS = 20
 _SAMPLE = 200
-_NUMBER = r"\d+(?:[.,]\d+)*(?:[ -]\d+/\d+|/\d+)?"
-_LENGTH_IN_TEXT = re.compile(
-    rf"\bL ?[=:] ?(?P<named>{_NUMBER}(?: ?[mc]?m\b)?)"
-    # The end of 40x40x3mm or of M5x10mm is no length to cut.
-    rf"|(?<![\w.,/×*])(?P<plain>\d+'[ -]*{_NUMBER}\""
-    rf"|{_NUMBER} ?(?:(?:[mc]?m|[мс]?м|ft|inch|inches|in)\b|[\"']))"
-    r"(?! ?[x×*] ?\d+(?: ?mm|\")? ?[x×*])(?: long\b)?"
-)
 
 
 def reshaped(grid: Grid, hints: Hints) -> Grid:
@@ -32,7 +20,7 @@ def reshaped(grid: Grid, hints: Hints) -> Grid:
     if grid.header is None:
         return grid
     grid = _tables_joined(grid, grid.rows[grid.header], hints)
-    return _lengths_from_text(grid, hints) or grid
+    return lengths_from_text(grid, hints) or grid
 
 
 def _turned(grid: Grid, hints: Hints) -> Grid | None:
@@ -159,55 +147,3 @@ def _places(header: list[str], names: list[str]) -> list[int]:
             names.append(cell)
         places.append(alike[0] if alike else len(names) - 1)
     return places
-
-
-def _split_length(text: str) -> tuple[str, str] | None:
-    """`Extrusion 2020 300mm` as its length and the rest. In `8mm rod 300mm` the length is far the greater."""
-    matches = list(_LENGTH_IN_TEXT.finditer(text[:200]))
-    matches = [match for match in matches if match["named"]] or matches
-    sizes = [(size.to("mm"), m) for m in matches if (size := roughly(parse_length, m["named"] or m["plain"]))]
-    sizes.sort(key=lambda pair: -pair[0])
-    if not sizes or (len(sizes) > 1 and sizes[0][0] < 3 * sizes[1][0]):
-        return None
-    match = sizes[0][1]
-    before = re.sub(r"(?:(?<![^\W\d])x|[-–,:@×(\s])+$", "", text[: match.start()])
-    return match["named"] or match["plain"], f"{before} {text[match.end() :].lstrip(' -–,:)')}".strip()
-
-
-def _lengths_from_text(grid: Grid, hints: Hints) -> Grid | None:
-    """With no column of lengths, the lengths inside a description get a column of their own."""
-    start = (grid.header or 0) + 1
-    header, body = grid.rows[start - 1], grid.rows[start:]
-    asked = hints.columns.get("length")
-
-    def most(verdicts: Iterable[object]) -> bool:
-        return sum(1 if verdict else -1 for verdict in verdicts) > 0
-
-    def cells(position: int) -> list[str]:
-        return [cell for row in body[:_SAMPLE] if any(map(str.isalnum, cell := row.cell(position)))]
-
-    candidates = [
-        position
-        for position, name in enumerate(header.cells)
-        if asked is None or asked == str(position + 1) or words_of(asked) == words_of(name)
-    ]
-    if asked is None and any(
-        classify(header.cell(n)).role in SIZE_ROLES - {"total"}
-        and any(is_figure(c) or not _split_length(c) for c in cells(n))
-        for n in candidates
-    ):
-        return None
-    found = [n for n in candidates if most((split := _split_length(cell)) and split[1] for cell in cells(n))]
-    if len(found) != 1:
-        return None
-    (position,), width = found, max(len(row.cells) for row in grid.rows)
-    rows = grid.rows[: start - 1]
-    for row in grid.rows[start - 1 :]:
-        padded = [row.cell(n) for n in range(width)]
-        if row.cells == header.cells:
-            length = DESCRIBED_LENGTH
-        else:
-            length, padded[position] = _split_length(padded[position]) or ("", padded[position])
-        rows.append(Row(row.number, [*padded, length], row.merged + (width,) * (position in row.merged)))
-    hints.report(f"the lengths are taken from the texts in column {quote(header.cell(position))}")
-    return replace(grid, rows=rows, described=position)

@@ -9,6 +9,7 @@ from cutstock.formats.cells.grid import Grid, Row
 from cutstock.formats.order import Hints
 from cutstock.formats.stock import GivenStock
 from cutstock.formats.tables.headings import materials_in_headings
+from cutstock.formats.tables.layout import Column
 from cutstock.formats.tables.materials import material_cells, warn_of_mixing
 from cutstock.formats.tables.table import Table, open_table
 from cutstock.formats.words.lexicon import is_only, words_of
@@ -36,7 +37,8 @@ def read_stock_table(grid: Grid, hints: Hints) -> list[GivenStock]:
     table = replace(table, rows=[row for row, _ in written])
     lengths, unit = table.in_one_unit([length for _, length in written])
     layout, headings = table.layout, materials_in_headings(table)
-    materials = material_cells(table, layout.roles.get("material", []))
+    aligned = _in_the_orders_sequence(layout.roles.get("material", []), hints)
+    materials = material_cells(table, aligned or layout.roles.get("material", []))
     shared = material_cells(table, layout.like_the_order)
     warn_of_mixing(table, [heading + cells for heading, cells in zip(headings, materials, strict=True)])
     given = []
@@ -45,10 +47,20 @@ def read_stock_table(grid: Grid, hints: Hints) -> list[GivenStock]:
     ):
         with table.faults:
             stock = _stock(table, row, Measure(length, unit), " ".join(heading + cells))
-            given.append(GivenStock(stock, unit, row.number, " ".join(heading + some)))
+            given.append(
+                GivenStock(stock, unit, row.number, " ".join(heading + some), bool(aligned and not heading))
+            )
     table.faults.raise_any()
     table.report(unit, f"{sum(entry.stock.quantity is None for entry in given):,} with no limit on quantity")
     return given
+
+
+def _in_the_orders_sequence(columns: list[Column], hints: Hints) -> list[Column]:
+    """The material columns, if they have the same headers as the order's."""
+    by_header = {words_of(column.header): column for column in columns}
+    headers = list(map(words_of, hints.order_materials.headers))
+    is_same = len(by_header) == len(columns) and sorted(by_header) == sorted(headers)
+    return [by_header[header] for header in headers] if is_same else []
 
 
 def _stock(table: Table, row: Row, length: Measure, material: str) -> Stock:

@@ -23,6 +23,7 @@ from cutstock.formats.words.measures import Measure, parse_length, quote, unit_n
 from cutstock.formats.words.vocabulary import classify, switch_of, unit_in, unit_in_note
 
 _Value = TypeVar("_Value")
+_RULE_SIGNS = "-=:"
 
 
 @dataclass(frozen=True)
@@ -157,7 +158,7 @@ def _parse_switch(text: str, _: str | None) -> bool:
 def _with_next_row(row: Row, columns: list[Column]) -> list[str] | None:
     """The headers joined to the row under them, if they are merged into it or it adds to the length's."""
     sizes = [column for column in columns if column.heading.role in ("length", "width", "stock_length")]
-    under = [(column, text) for column in sizes if (text := row.cell(column.position))]
+    under = [(column, text) for column in sizes if (text := row.cell(column.position)).strip(_RULE_SIGNS)]
     if not row.merged or any(text[0].isdecimal() for _, text in under):
         if any(cell[0].isdecimal() for cell in row.filled) or any(
             classify(t).role == "length" for _, t in under
@@ -170,7 +171,7 @@ def _with_next_row(row: Row, columns: list[Column]) -> list[str] | None:
     cells, above = [], ""
     for column in columns:
         above, below = column.header or above, row.cell(column.position)
-        adds = below.strip("-") and column.position not in row.merged
+        adds = below.strip(_RULE_SIGNS) and column.position not in row.merged
         joined = f"{above} {below}".strip()
         # `Width` under a merged `Length and width` stands by itself.
         if row.merged and classify(below).role in ("width", "cross_section", "quantity"):

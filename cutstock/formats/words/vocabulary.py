@@ -51,8 +51,8 @@ def _rule_role(words: str) -> tuple[str, int] | None:
     """The rules that a stock list may set for one stock."""
     if says("min", words) and re.search(r"\bused\b", words):
         return "min_used", 1
-    if says("max", words) and (plural := re.search(r"\b(?:lengths|widths|labels)\b", words)):
-        return ("max_labels" if plural[0] == "labels" else "max_lengths"), 1
+    if says("max", words) and (plural := re.search(r"\b(?:lengths|widths|labels|orders|customers)\b", words)):
+        return ("max_lengths" if plural[0] in ("lengths", "widths") else "max_labels"), 1
     return ("figure", 1) if says("unkept_rule", words) else None
 
 

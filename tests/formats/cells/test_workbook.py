@@ -33,13 +33,14 @@ def zipped(members):
     return file.getvalue()
 
 
-def ods(rows):
+def ods(rows, styles=""):
     names = " ".join(
         f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-        for name in ("office", "table", "text")
+        for name in ("office", "table", "text", "style", "number")
     )
     content = (
-        f"<office:document-content {names}><office:body><office:spreadsheet>"
+        f"<office:document-content {names}><office:automatic-styles>{styles}</office:automatic-styles>"
+        "<office:body><office:spreadsheet>"
         f'<table:table table:name="Order">{rows}</table:table>'
         "</office:spreadsheet></office:body></office:document-content>"
     )

@@ -138,15 +138,18 @@ def _ods(content: bytes) -> Iterator[Sheet]:
     def number_format(style_name: str | None) -> str:
         """The style's number format in Excel's notation, as far as its texts go."""
         style = styles.get(style_name)
-        for _ in range(10):  # A cell's style names a number style, or has a parent that does.
-            if style is None or _name(style.tag) != "style":
-                break
-            own = _attributes(style)
-            style = styles.get(own.get("data-style-name") or own.get("parent-style-name", ""))
-        if style is None or style_name is None:
-            return ""
-        texts = ("".join(f"\\{letter}" for letter in part.text or "") or "0" for part in style)
-        return "".join(texts)
+        # A cell's style names a number style or has a parent that does. That may name one for positives.
+        for _ in range(10):
+            if style is None or style_name is None:
+                return ""
+            own, positive = _attributes(style), style.find("{*}map")
+            if _name(style.tag) == "style":
+                style = styles.get(own.get("data-style-name") or own.get("parent-style-name", ""))
+            elif positive is not None:
+                style = styles.get(_attributes(positive).get("apply-style-name", ""))
+            else:
+                return "".join("".join(f"\\{letter}" for letter in part.text or "") or "0" for part in style)
+        return ""
 
     for table in parts[-1].iterfind("./{*}body/{*}spreadsheet/{*}table"):
         own = _attributes(table)
