@@ -149,7 +149,8 @@ def read_job(text: str, report: Report) -> Order:
         what = "a plan, not a job" if found == "cutstock-plan" else "not a job"
         raise InputError(f'this is {what}: a job has "format": "{_FORMAT}" and "version": 1 or 2')
     if type(version) is not int or version not in _VERSIONS:
-        raise InputError(f'"version" is {quote(str(version))}; this cutstock reads only the integers 1 and 2')
+        written = f'"{version}"' if isinstance(version, str) else str(version)
+        raise InputError(f'"version" is {quote(written)}; this cutstock reads only the integers 1 and 2')
     arguments = _arguments(content, Instance)
     pieces = _rows(arguments.pop("pieces", None), Piece, "pieces", MAX_ROWS)
     stock = _rows(arguments.pop("stock", []), Stock, "stock", MAX_STOCK)

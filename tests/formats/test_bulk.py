@@ -40,6 +40,11 @@ def test_a_tolerance_gives_the_whole_numbers_within_it():
     assert (instance.stock_weight, instance.weight_unit) == (2, "t")
 
 
+def test_a_tolerance_that_may_be_a_share_is_warned_of():
+    assert "warning: column `Over %` is read as per cent" in account("Width,Rolls,Over %\n250,100,0.1")
+    assert "warning" not in account("Width,Rolls,Over %\n250,100,0.1%")
+
+
 def test_a_count_is_preferred_to_a_weight():
     assert pieces("Width,Rolls,Weight (kg)\n250,7,1200", stock=1000, stock_weight="2t") == "250x7"
 

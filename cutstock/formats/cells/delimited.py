@@ -58,9 +58,10 @@ def split_text(text: str, hints: Hints) -> Grid:
 
 def _merit(separator: str, rows: list[Row], score: int, header: int | None) -> tuple[bool, int]:
     """How well the separator fits. Spaces rank last, since they also split a title or "Cut length"."""
-    if header is None or (separator == " " and score < 4):
+    is_spaces = separator in (ALIGNED, " ")
+    if header is None or (separator == " " and score < 4) or (is_spaces and rows[header].cells[0][:1] == '"'):
         return False, 0
-    return separator not in (ALIGNED, " ") and score > 1 and len(rows[header].filled) > 1, score
+    return not is_spaces and score > 1 and len(rows[header].filled) > 1, score
 
 
 def _sample(lines: list[str], separator: str) -> list[Row]:

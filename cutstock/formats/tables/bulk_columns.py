@@ -50,7 +50,7 @@ def choose_bulk_quantity(layout: Layout, rows: list[Row], hints: Hints) -> None:
 
 def guard_uncounted(layout: Layout, rows: list[Row], hints: Hints) -> None:
     """A list of bars may give each one's weight, but an order of rolls with no count is by weight."""
-    if "quantity" in layout.roles:
+    if "quantity" in layout.roles or not rows:
         return
     units = _bulk_columns(layout, rows)
     ways = [f"{STOCK_WEIGHT if is_weight(u) else WEB_LENGTH}, to go by {c}" for c, u in units.items()]

@@ -34,6 +34,7 @@ from cutstock.formats.words.vocabulary import (
 )
 
 _COUNT = re.compile(r"\D{0,3}\d[\d.,' ]*+(?![mc]?m\b|in\b|ft\b|\").*")
+_BELOW_ONE = re.compile(r"0[.,]\d+")
 _STOCK_ROLES = ("price", "max_pieces", "min_used", "max_lengths", "max_labels")
 
 
@@ -76,7 +77,7 @@ def _choose_order_quantity(layout: Layout, rows: list[Row], hints: Hints) -> Non
         layout.take("quantity", candidates, hints, by_rank=False)
 
 
-def _choose_runs(layout: Layout, rows: list[Row]) -> None:
+def _choose_runs(layout: Layout, rows: list[Row], hints: Hints) -> None:
     """Under- and overruns in per cent. Outside a mill, a bare `Tolerance` may be that of the length."""
     if layout["quantity"] is None or "max_quantity" in layout.roles or "min_quantity" in layout.roles:
         return
@@ -87,6 +88,9 @@ def _choose_runs(layout: Layout, rows: list[Row]) -> None:
             continue
         if "percent" in words_of(column.header) or any("%" in row.cell(column.position) for row in rows):
             layout.roles.setdefault(role, [column])
+            cells = set(sample_of(rows, column)) - {"", "0"}
+            if cells and all(map(_BELOW_ONE.fullmatch, cells)):
+                hints.warn(f"column {column} is read as per cent: if 0.1 stands for 10%, write 10%")
 
 
 def _guard_missing_quantity(layout: Layout, rows: list[Row], hints: Hints) -> None:
@@ -177,7 +181,7 @@ def choose_columns(columns: list[Column], rows: list[Row], described: int | None
     choose_material(layout, rows)
     layout.roles["enabled"] = layout.unused("enabled")[:1]
     if not hints.stock_list:
-        _choose_runs(layout, rows)
+        _choose_runs(layout, rows, hints)
         _choose_label(layout)
     _warn_of_unkept_rules(layout, rows, hints)
     _warn_of_unknown_switches(layout, rows, hints)

@@ -9,7 +9,7 @@ from cutstock.formats.cells.grid import Grid, Row, is_figure
 from cutstock.formats.order import Hints
 from cutstock.formats.source import naming
 from cutstock.formats.words.measures import parse_length, quote
-from cutstock.formats.words.vocabulary import classify
+from cutstock.formats.words.vocabulary import classify, total_word
 
 PIECES, STOCK = "P", "S"
 
@@ -21,9 +21,13 @@ _LENGTHS = ("K", "LT", "RT", "MR")  # kerf, left and right trim, and the shortes
 _KEYS = {"@", "N", "M", "O", *_LENGTHS, *_COLUMNS}
 
 
+def _has_figures(row: Row) -> bool:
+    return any(map(is_figure, row.cells)) and not total_word(row.cell(0))
+
+
 def is_keyed(grid: Grid) -> bool:
-    keys = [row.cell(0) for row in grid.rows]
-    has_pieces = any(row.cell(0) in _COLUMNS and is_figure(row.cell(1)) for row in grid.rows)
+    keys = [row.cell(0) for row in grid.rows if row.cell(0) in _KEYS or _has_figures(row)]
+    has_pieces = any(row.cell(0) in _COLUMNS and row.cell(1)[:1].isdecimal() for row in grid.rows)
     if not has_pieces or not ("@" in keys or {PIECES, STOCK} <= set(keys)):
         return False
     return 2 * sum(key in _KEYS for key in keys) > len(keys) if "@" in keys else _KEYS.issuperset(keys)
@@ -32,7 +36,7 @@ def is_keyed(grid: Grid) -> bool:
 def keyed_part(grid: Grid, key: str, hints: Hints) -> Grid:
     """The rows of pieces or of stock, as a table with a header."""
     for row in grid.rows:
-        if row.cell(0) not in _KEYS and row.number not in hints.skip_rows:
+        if row.cell(0) not in _KEYS and _has_figures(row) and row.number not in hints.skip_rows:
             raise InputError(
                 f"row {row.number}: {quote(row.cell(0))} is none of the keys {' '.join(sorted(_KEYS))}"
             )

@@ -82,11 +82,15 @@ def warn_of_mixing(table: Table, materials: list[Parts]) -> None:
     layout, hints, count = table.layout, table.hints, len(set(materials))
     if "material" in hints.columns:
         return
+
+    def splits_a_material(column: Column) -> bool:
+        pairs = set(zip(materials, (row.cell(column.position) for row in table.rows), strict=True))
+        return len({(material, material_key(cell)) for material, cell in pairs}) > count
+
     mixed = [
         column
         for column in sorted({*layout.unused(), *layout.roles.get("label", ())})
-        if _may_be_material(table, column)
-        and len(set(zip(materials, (row.cell(column.position) for row in table.rows), strict=True))) > count
+        if _may_be_material(table, column) and splits_a_material(column)
     ]
     if mixed and hints.stock_list:
         hints.warn(
@@ -110,11 +114,11 @@ def _may_be_material(table: Table, column: Column) -> bool:
         return role != layout.roles["length"][0].heading.role
     if role == "figure" and re.search(r"/|\bper\b", column.header):
         return True  # A weight per metre stands for a profile.
+    if run_role(column.header) or says("customer", words) or says("date", words):
+        return False
     cells = sample_of(table.rows, column)
     if 2 * sum(names_profile(cell) or mentions_section(cell) for cell in cells) > len(cells):
         return role not in ("length", "total") or not any(map(is_figure, cells))
-    if run_role(column.header) or says("customer", words) or says("date", words):
-        return False
     # `Angle` or `Surface` names a figure only if the cells are such.
     has_figures = 2 * sum(not cell[:1].isalpha() for cell in cells) > len(cells)
     if role not in _OPEN_ROLES and (has_figures or role in ("price", "unit")):

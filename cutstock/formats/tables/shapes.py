@@ -32,7 +32,7 @@ def _turned(grid: Grid, hints: Hints) -> Grid | None:
     sizes = [row for row in rows if classify(row.cell(first)).role in SIZE_ROLES]
     # In "Long rail,2400,2" a label only happens to have such a word, so the other rows must be headed too.
     known = sum(classify(row.cell(first)).role is not None for row in rows)
-    if not any(is_figure(row.filled[1]) for row in sizes) or 2 * known <= len(rows):
+    if not any(is_figure(cell) for row in sizes for cell in row.cells) or 2 * known <= len(rows):
         return None
     if len({classify(row.cell(first)) for row in rows}) < known - 1 or any(
         is_figure(r.filled[0]) for r in rows

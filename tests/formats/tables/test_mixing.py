@@ -55,8 +55,9 @@ def test_any_other_grouping_is_warned_of_with_the_option_that_settles_it(text):
     ("header", "first", "second"),
     [
         ("Angle", "45", "90"),
+        ("Side", "left", "Left."),
         ("Customer", "A", "B"),
-        ("Due date", "1 May", "2 May"),
+        ("Due date", "2025-03-01", "2025-03-02"),
         ("Price", "EUR 1", "EUR 2"),
     ],
 )

@@ -40,6 +40,8 @@ def test_lengths_on_one_line(text):
     [
         "Length,810,1060\nQty,6,12",
         "Part,a,b\nLength (mm),810,1060\nQty,6,12",
+        '"L"\t"810"\t"1060"\n"N"\t"6"\t"12"',
+        "Shed\n@,Length,Quantity\nS,6000,\nP,810,6\nP,1060,12\nTotal,,18",
         "Длина;810;1060\nКоличество;6;12",
         "6 pcs 810\n12 pcs 1060",
         "6 шт 810 мм\n12 шт. по 1060 мм",
@@ -77,6 +79,10 @@ def test_a_bare_number_in_a_description_is_read_once_the_option_names_the_column
 @pytest.mark.parametrize("item", ["M5x100mm screw", "Tube 40x40x3mm", "Panel 600mm x 400mm"])
 def test_a_size_is_not_taken_for_a_length(item):
     assert_refused(f"Qty,Item\n6,Rail 810mm\n2,Post 900mm\n20,{item}", ["row 4"])
+
+
+def test_a_bad_cell_in_a_table_that_runs_across_is_named():
+    assert_refused("Length,81O,1060\nQty,6,12", ["`81O` is not a length"])
 
 
 def test_two_length_columns_that_disagree_are_refused():
