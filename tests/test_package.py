@@ -47,7 +47,7 @@ def test_the_knapsack_library_and_the_checker_stand_apart():
         ("kkp_pricing", {"cutstock", "pulp"}),
         ("cutstock/verification", {"kkp_pricing", "numba"}),
     ):
-        assert not {name[0] for path in (ROOT / folder).glob("*.py") for name in imports(path)} & foreign
+        assert not {name[0] for path in (ROOT / folder).rglob("*.py") for name in imports(path)} & foreign
 
 
 def test_every_public_name_exists():

@@ -19,6 +19,9 @@ def verify(
     file: OrderFile,
     plan: Annotated[str, typer.Argument(metavar="PLAN", help="The plan, as JSON.")],
     job: JobOptions,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with 1 unless the whole lower bound was proved again.")
+    ] = False,
     as_json: Json = False,
     quiet: Annotated[bool, flag(OUTPUT, "--quiet", "No notes on what was read.", "-q")] = False,
 ) -> None:
@@ -32,14 +35,18 @@ def verify(
     else:
         details = [*(f"  - {fault}" for fault in verdict.faults), *(f"  {note}" for note in verdict.notes)]
         print_result("".join(f"{plain(line)}\n" for line in [_title(verdict, fields), *details]))
-    if not verdict.ok:
+    if not verdict.ok or (strict and not _is_confirmed(verdict, fields)):
         raise typer.Exit(WRONG_PLAN)
+
+
+def _is_confirmed(verdict: "cutstock.Verdict", fields: dict[str, Any]) -> bool:
+    return verdict.proved_bound == from_json_fields(fields, "lower_bound")
 
 
 def _title(verdict: "cutstock.Verdict", fields: dict[str, Any]) -> str:
     if not verdict.ok:
         return f"The plan is wrong: {counted(len(verdict.faults), 'fault')}."
-    if verdict.proved_bound == from_json_fields(fields, "lower_bound"):
+    if _is_confirmed(verdict, fields):
         return "The plan is right."
     claim = "its claim to be optimal" if fields["status"] == "optimal" else "its lower bound"
     return f"The plan cuts the order, but {claim} could not be confirmed."

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cutstock import Instance
-from cutstock.verification import bar_value
-from cutstock.verification.bar_value import Item, quick_bounds, value_ranges
+from cutstock.verification.bounds import bar_value
+from cutstock.verification.bounds.bar_value import Item, quick_bounds, value_ranges
 from tests.reference import all_patterns, demand_of, random_order
 
 

@@ -20,8 +20,10 @@ from cutstock import (
 )
 from cutstock.cli import main
 from cutstock.verification import certificate
-from cutstock.verification.effort import Effort
-from cutstock.verification.material import Material
+from cutstock.verification.bounds.dual_bound import DualBound
+from cutstock.verification.bounds.effort import Effort
+from cutstock.verification.bounds.material import Material
+from cutstock.verification.bounds.search import cheaper_plan
 from tests.reference import brute_force_cost, demand_of, random_order
 
 ORDER = Instance(
@@ -153,10 +155,11 @@ def test_search_proves_the_optimum_and_refutes_anything_above(stocks):
         except InfeasibleError:
             continue
         for values in ({}, duals, {length: int(length) % 3 for length in demand}):
-            material = Material(order, None, demand, values)
-            assert material.cheaper_plan(best, Effort(10**7)) is None, seed
-            assert material.cheaper_plan(best + Fraction(1, 8), Effort(10**7)) == best, seed
-            assert material.duals_prove(best + Fraction(1, 8)) is False, seed
+            material, above = Material(order, order.pieces), best + Fraction(1, 8)
+            own = [values.get(length, 0) for length, _ in material.items]
+            assert cheaper_plan(material, own, best, Effort(10**7)) is None, seed
+            assert cheaper_plan(material, own, above, Effort(10**7)) == best, seed
+            assert DualBound(material, own).proves(material.budget(above)) is False, seed
 
 
 def test_a_bound_cannot_be_moved_from_one_material_to_another():

@@ -1,8 +1,11 @@
-"""The most value that one bar can hold: a knapsack DP in integers, written apart from the solver's."""
+"""The most value that one bar can hold, if only its room and its knives limit it.
+
+These knapsack DPs keep a single row, so they reach orders that are too large for a table to list patterns by.
+"""
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,7 +15,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from cutstock.verification.effort import Effort, TooMuchWork
+from cutstock.verification.bounds.effort import Effort, TooMuchWork
 
 _MOST_CELLS = 40_000_000
 _MOST_STATES = 5_000_000
@@ -37,7 +40,7 @@ def quick_bounds(items: list[Item], bars: list[tuple[int, int]]) -> list[int]:
     """No less than the most value for each room and limit: all the densest item, or all the richest."""
     density = max((Fraction(item.value, item.width) for item in items), default=Fraction(0))
     richest = max((item.value for item in items), default=0)
-    most = _piece_counter(items)
+    most = piece_counter((item.width, item.copies) for item in items)
     return [min(int(density * room), min(most(room), limit) * richest) for room, limit in bars]
 
 
@@ -58,7 +61,7 @@ def value_ranges(items: list[Item], room: int, limit: int, ceiling: int) -> Iter
 
 def _estimates(items: list[Item], room: int, limit: int, ceiling: int) -> Iterator[tuple[int, int]]:
     """The cheap ones first."""
-    fitting = _piece_counter(items)(room)
+    fitting = piece_counter((item.width, item.copies) for item in items)(room)
     bundles = list(_bundles(items, room, limit))
     unlimited = _Knapsack([(width, value, 0) for width, value, _ in bundles], room, 1, fitting)
     knapsack = _Knapsack(bundles, room, limit + 1, limit) if limit < fitting else unlimited
@@ -80,15 +83,15 @@ def _estimates(items: list[Item], room: int, limit: int, ceiling: int) -> Iterat
                 yield knapsack.rounded(ceiling, levels)
 
 
-def _piece_counter(items: list[Item]) -> Callable[[int], int]:
-    """A function from a room to the most pieces that fit it, which are the narrowest."""
-    items = sorted(items)
-    filled = [0, *accumulate(item.width * item.copies for item in items)]
-    counted = [0, *accumulate(item.copies for item in items)]
+def piece_counter(pieces: Iterable[tuple[int, int]]) -> Callable[[int], int]:
+    """For pairs of a width and its copies: a function from a room to the most pieces that fit it."""
+    items = sorted(pieces)
+    filled = [0, *accumulate(width * copies for width, copies in items)]
+    counted = [0, *accumulate(copies for _, copies in items)]
 
     def most(room: int) -> int:
         whole = bisect_right(filled, room) - 1
-        return counted[whole] + ((room - filled[whole]) // items[whole].width if whole < len(items) else 0)
+        return counted[whole] + ((room - filled[whole]) // items[whole][0] if whole < len(items) else 0)
 
     return most
 

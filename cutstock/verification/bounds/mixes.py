@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from cutstock.verification.effort import Effort
+from cutstock.verification.bounds.effort import Effort
 
 
 class Bar(NamedTuple):
     """One kind of stock. It takes `limit` pieces that fit its `room`, worth no more than `value`."""
 
+    stock: int
     room: int
     limit: int
     cost: int

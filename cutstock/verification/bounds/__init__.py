@@ -1,0 +1,1 @@
+"""Proving one material's lower bound anew, in integers. docs/proofs.md defines the terms."""

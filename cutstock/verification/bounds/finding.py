@@ -1,0 +1,139 @@
+"""Checking one certificate: its duals, then its proof, and failing that by a search."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from cutstock.errors import of_material
+from cutstock.model.exact import show
+from cutstock.model.instance import Instance, Piece
+from cutstock.model.plan import Certificate
+from cutstock.model.user_rules import Rule
+from cutstock.verification.bounds.dual_bound import DualBound
+from cutstock.verification.bounds.effort import Effort, TooMuchWork
+from cutstock.verification.bounds.material import ItemName, Material
+from cutstock.verification.bounds.proof import check_proof
+from cutstock.verification.bounds.proof_text import WrongLine, names_labels, read_proof
+from cutstock.verification.bounds.search import cheaper_plan
+
+
+class Finding(NamedTuple):
+    """As much of a material's bound as was proved anew, and what is wrong with it or worth knowing."""
+
+    proved: Fraction
+    fault: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+class _Fault(Exception):
+    pass
+
+
+def duals_by_item(certificate: Certificate) -> dict[ItemName, int]:
+    """The duals by length and label, which is None in a certificate that has no labels."""
+    labels = certificate.labels or [None] * len(certificate.duals)
+    return {(length, label): value for (length, value), label in zip(certificate.duals, labels, strict=True)}
+
+
+@dataclass
+class BoundCheck:
+    """A certificate under some `rules` of the user's. Only a plan that keeps `all_rules` refutes it.
+
+    Where the plan was also made under `unknown_rules`, a step that fails is no fault.
+    """
+
+    instance: Instance
+    rows: Sequence[Piece]
+    certificate: Certificate
+    rules: Sequence[Rule]
+    all_rules: Sequence[Rule]
+    unknown_rules: Sequence[str]
+    search_steps: int
+    _proved: Fraction = field(default=Fraction(0), init=False)
+
+    def __post_init__(self) -> None:
+        self.bound, self._name = self.certificate.lower_bound, of_material(self.certificate.material)
+        self._material = Material(self.instance, self.rows, self.rules, bool(self.certificate.labels))
+
+    def finding(self) -> Finding:
+        """Do the check."""
+        own = self.certificate.proof_note
+        try:
+            note = self._check()
+        except _Fault as fault:
+            return Finding(self._proved, str(fault))
+        return Finding(
+            self._proved, notes=tuple(filter(None, (note, own and f"the solver notes: {own:.300}")))
+        )
+
+    def _check(self) -> str | None:
+        """Prove as much as can be, and say how."""
+        certificate, bound = self.certificate, self.bound
+        if self._duals_hold():
+            self._proved = certificate.dual_bound
+        by_duals = self._proved
+        step = f"the duals{self._name} prove {show(by_duals)}; the step from there to {show(bound)}"
+        if certificate.proof and self._proof_holds():
+            self._proved = bound
+            return f"{step} was proved by following the certificate's proof"
+        if by_duals == bound:
+            return None
+        if self._search_finds_nothing():
+            self._proved = bound
+            return f"{step} was proved by trying every way to cut" if by_duals else None
+        if self.unknown_rules:
+            return (
+                f"the bound {show(bound)}{self._name} is unchecked: it may rest on rules that were not given"
+            )
+        if certificate.proof:
+            return f"{step} rests on a proof that is too much work to follow"
+        if by_duals and certificate.duals:
+            return f"{step} rests on the solver's search, which is too long to repeat"
+        return f"the bound {show(bound)}{self._name} is unchecked: that would take too long"
+
+    def _duals(self, material: Material) -> list[int]:
+        duals, labelled = duals_by_item(self.certificate), bool(self.certificate.labels)
+        return [duals.get((length, label if labelled else None), 0) for length, label in material.items]
+
+    def _duals_hold(self) -> bool:
+        material, bound = self._material, self.certificate.dual_bound
+        holds = DualBound(material, self._duals(material)).proves(material.budget(bound))
+        if holds is False and not self.unknown_rules:
+            raise _Fault(f"the duals{self._name} do not prove the bound {show(bound)}")
+        return bool(holds)
+
+    def _proof_holds(self) -> bool:
+        lines, material, steps = self.certificate.proof, self._material, None
+        if names_labels(lines) != material.by_label:
+            material = Material(self.instance, self.rows, self.rules, not material.by_label)
+        try:
+            steps = read_proof(lines, material)
+            check_proof(steps, material, material.budget(self.bound))
+        except WrongLine as error:
+            if steps is None or not self.unknown_rules:
+                raise _Fault(f"the proof{self._name} fails at {error}") from None
+            return False
+        except TooMuchWork:
+            return False
+        return True
+
+    def _search_finds_nothing(self) -> bool:
+        """Whether there is no cheaper plan even without the rules. One that keeps them is a fault."""
+        material, cheaper = self._material, None
+        with suppress(TooMuchWork):
+            cheaper = cheaper_plan(material, self._duals(material), self.bound, Effort(self.search_steps))
+            if cheaper is None:
+                return True
+        if self.unknown_rules:
+            return False
+        if self.instance.rules or self.all_rules:
+            material, cheaper = Material(self.instance, self.rows, self.all_rules, by_label=True), None
+            with suppress(TooMuchWork):
+                effort = Effort(self.search_steps)
+                cheaper = cheaper_plan(material, self._duals(material), self.bound, effort, with_rules=True)
+        if cheaper is not None:
+            subject = f"the lower bound {show(self.bound)}{self._name}"
+            raise _Fault(f"{subject} is false: there is a plan that costs {show(cheaper)}")
+        return False
