@@ -25,12 +25,15 @@ from cutstock.model.instance import Instance, Piece, Stock
 from cutstock.model.plan import Certificate, Cut, Pattern, Plan
 from cutstock.model.relaxation import FractionalPattern, Relaxation
 from cutstock.model.rules import Percent, Rules, StockRules
+from cutstock.model.steps import Solution, Step
 from cutstock.model.trace import Audit, Iteration, Statistics, Trace
 from cutstock.model.user_rules import hereditary
 from cutstock.version import __version__
 
 # The rest load on first use, so that `cutstock --help` and `verify` need not wait for a solver.
 _LAZY = {
+    "ColumnGeneration": "cutstock.generation",
+    "PricingKnapsack": "cutstock.colgen.oracle_calls",
     "Verdict": "cutstock.verification",
     "read": "cutstock.formats",
     "relax": "cutstock.relaxing",
@@ -42,7 +45,9 @@ _LAZY = {
 }
 
 if TYPE_CHECKING:
+    from cutstock.colgen.oracle_calls import PricingKnapsack
     from cutstock.formats import read
+    from cutstock.generation import ColumnGeneration
     from cutstock.relaxing import relax
     from cutstock.reports import write, write_offcuts
     from cutstock.solving import solve
@@ -60,9 +65,10 @@ else:
 
 
 __all__ = [
-    "Audit", "Certificate", "Cut", "CutstockError", "FractionalPattern", "InfeasibleError", "InputError",
-    "Instance", "Iteration", "MissingExtraError", "NoPlanError", "OracleError", "OutputError", "Pattern",
-    "Percent", "Piece", "Plan", "Relaxation", "RuleError", "Rules", "Settings", "SolverError", "Statistics",
-    "Stock", "StockRules", "Trace", "Verdict",
+    "Audit", "Certificate", "ColumnGeneration", "Cut", "CutstockError", "FractionalPattern",
+    "InfeasibleError", "InputError", "Instance", "Iteration", "MissingExtraError", "NoPlanError",
+    "OracleError", "OutputError", "Pattern", "Percent", "Piece", "Plan", "PricingKnapsack", "Relaxation",
+    "RuleError", "Rules", "Settings", "Solution", "SolverError", "Statistics", "Step", "Stock", "StockRules",
+    "Trace", "Verdict",
     "__version__", "hereditary", "read", "relax", "solve", "verify", "warm_up", "write", "write_offcuts",
 ]  # fmt: skip

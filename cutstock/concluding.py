@@ -9,12 +9,14 @@ from cutstock.finishing.finisher import Finisher
 from cutstock.finishing.knives import in_cutting_order
 from cutstock.finishing.overruns import with_overruns
 from cutstock.model.instance import Instance
-from cutstock.model.plan import Certificate, Pattern, Plan
+from cutstock.model.plan import Pattern, Plan
+from cutstock.model.user_rules import name_of
 from cutstock.preparation import take_turns, until_stopped
 from cutstock.problem.assembly import labelled_patterns
 from cutstock.problem.incumbent import Incumbent
 from cutstock.problem.part import Part
 from cutstock.problem.patterns import Packing
+from cutstock.search.proof import certificate_of
 from cutstock.verification.cuts import plan_faults
 
 
@@ -35,9 +37,9 @@ def conclude(
     reason = "optimal" if all(incumbent.settled for incumbent in incumbents) else stopped or "exhausted"
     packings = [finisher.packing for finisher in finishers]
     try:
-        plan = _checked_plan(instance, parts, incumbents, packings, reason, run.deadline)
+        plan = _checked_plan(instance, parts, incumbents, packings, run, reason, run.deadline)
     except KeyboardInterrupt:  # only the writing up is left, so one Ctrl-C must not lose the plan
-        plan = _checked_plan(instance, parts, incumbents, packings, reason, run.started)
+        plan = _checked_plan(instance, parts, incumbents, packings, run, reason, run.started)
     return replace(plan, statistics=run.statistics(), trace=tuple(run.trace))
 
 
@@ -62,6 +64,7 @@ def _checked_plan(
     parts: list[Part],
     incumbents: list[Incumbent],
     packings: list[Packing],
+    run: Run,
     reason: str,
     deadline: float,
 ) -> Plan:
@@ -69,7 +72,8 @@ def _checked_plan(
     for part, packing in zip(parts, packings, strict=True):
         groups = with_overruns(part.problem, packing, (part.allowed - part.problem.most).tolist(), deadline)
         patterns += labelled_patterns(part, in_cutting_order(groups))
-    certificates = tuple(map(_certificate, parts, incumbents))
+    certificates = tuple(certificate_of(instance, incumbent) for incumbent in incumbents)
+    functions = [*run.rules, *dict.fromkeys(row.coefficient for row in run.rows)]
     weighed = instance.stock_weight is not None
     ordered = (piece.length * piece.quantity for piece in instance.pieces)
     plan = Plan(
@@ -77,6 +81,7 @@ def _checked_plan(
         cost=sum((int(s.cost) * p.cost_step for p, s in zip(parts, incumbents, strict=True)), Fraction(0)),
         lower_bound=sum((certificate.lower_bound for certificate in certificates), Fraction(0)),
         stop_reason=reason,
+        stop_note=run.failure if reason == "exhausted" else None,
         cost_basis=instance.cost_basis,
         kerf=instance.kerf,
         trim=instance.trim,
@@ -84,22 +89,12 @@ def _checked_plan(
         unit=instance.unit,
         name=instance.name,
         certificates=certificates,
-        rules=instance.rules,
+        rules=replace(instance.rules, custom=tuple(map(name_of, functions))),
         setup_cost=instance.setup_cost or Fraction(0),
         weight_per_length=instance.weight_per_length,
         weight_unit=instance.weight_unit if weighed else None,
         ordered_length=sum(ordered, Fraction(0)) if weighed else None,
     )
-    if faults := plan_faults(instance, plan):
+    if faults := plan_faults(instance, plan, run.rules):
         raise CutstockError(f"cutstock made a wrong plan; please report this order: {faults[0]}")
     return plan
-
-
-def _certificate(part: Part, incumbent: Incumbent) -> Certificate:
-    duals = zip(part.lengths, incumbent.dual_proof.duals.duals.tolist(), strict=True)
-    return Certificate(
-        material=part.material,
-        duals=tuple((length, value) for length, value in duals if value),
-        dual_bound=int(incumbent.dual_proof.bound) * part.cost_step,
-        lower_bound=int(incumbent.lower_bound) * part.cost_step,
-    )

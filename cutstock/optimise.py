@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cutstock.colgen.master import MasterSolution
-from cutstock.colgen.root import Root
+from cutstock.colgen.master_solution import MasterSolution
+from cutstock.colgen.root import Root, start_columns
 from cutstock.colgen.run import Run
 from cutstock.heuristics.dive import dive
 from cutstock.heuristics.repair import Repairer
@@ -19,8 +19,11 @@ from cutstock.search.tree import TreeSearch
 from cutstock.tuning import HEURISTICS, MASTER
 
 
-def optimise(incumbent: Incumbent, run: Run) -> Iterator[None]:
-    """Improve the plan and the bound, yielding now and then. The caller leaves off once they meet."""
+def optimise(incumbent: Incumbent, run: Run, known: Patterns | None = None) -> Iterator[None]:
+    """Improve the plan and the bound, yielding now and then. The caller leaves off once they meet.
+
+    `known` patterns join the LP's first columns.
+    """
     repairer = Repairer(incumbent, run)
     columns = Patterns.blank() if incumbent.packing is None else incumbent.packing.patterns
     if run.settings.start == "heuristic":
@@ -31,7 +34,8 @@ def optimise(incumbent: Incumbent, run: Run) -> Iterator[None]:
             columns += fullest.patterns
             yield
         yield from _descend_if_large(repairer, incumbent)
-    root = Root(incumbent, run, columns)
+    columns = start_columns(incumbent.problem, run.settings.start, columns)
+    root = Root(incumbent, run, columns + known if known else columns)
     solution = yield from _round_at_root(root, repairer, incumbent)
     repairer.descend(HEURISTICS.root_work)
     yield from dive(_aimed(incumbent, repairer, solution), root.master, root.pricer, repairer, incumbent, run)
@@ -47,7 +51,7 @@ def _round_at_root(
     for number, step in enumerate(root.steps(), start=1):
         value = step.solution.value * problem.cost_unit
         lead = incumbent.lower_bound - value + 1e-7 * problem.cost_unit
-        to_gain = value - root.pricer.best_bound
+        to_gain = value - root.smoothing.best_bound
         last = not len(step.pricing.patterns) or (
             to_gain <= MASTER.close_enough * lead and not step.solution.uses_artificials
         )

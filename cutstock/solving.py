@@ -1,21 +1,19 @@
 """`solve`: from an order to a checked plan."""
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from cutstock.colgen.oracles import OracleLike
 from cutstock.colgen.run import Run
 from cutstock.colgen.settings import Settings
 from cutstock.concluding import conclude, seconds_to_finish
-from cutstock.errors import SolverError
+from cutstock.engine import Engine
+from cutstock.heuristics.initial import patterns_of
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
 from cutstock.model.trace import Observer
-from cutstock.optimise import optimise
-from cutstock.preparation import first_incumbent, start_run, take_turns, too_little_stock, until_stopped
-from cutstock.problem.incumbent import Incumbent
-from cutstock.problem.part import Part
+from cutstock.model.user_rules import RulesLike
+from cutstock.preparation import start_run, take_turns, until_stopped
 from cutstock.problem.scaling import split
 
 
@@ -30,6 +28,8 @@ def solve(
     fewer_setups: bool = False,
     settings: Settings | None = None,
     observers: Iterable[Observer] | Observer = (),
+    rules: RulesLike = None,
+    initial: Plan | Mapping[str, Any] | None = None,
 ) -> Plan:
     """The cheapest plan that can be found within `time_limit` seconds, with a proved lower bound.
 
@@ -37,30 +37,20 @@ def solve(
     guarantee of the schemes named. `solver` is a PuLP solver or its name. With `fewer_setups`, the time
     left goes into needing fewer distinct patterns. Ctrl-C returns the best plan so far.
 
+    Each of `rules` is a function that says whether a `Pattern` may be cut. The plan is no dearer than an
+    `initial` one that is valid; of any other, the legal patterns serve as columns.
+
     Raises `InfeasibleError` if there is no plan, and `NoPlanError` if the run ends before it knows.
     """
-    run = start_run(instance, oracle, epsilon, solver, time_limit, seed, settings, observers)
-    parts = split(instance)
-    incumbents = [first_incumbent(part) for part in parts]
+    run = start_run(instance, oracle, epsilon, solver, time_limit, seed, settings, observers, rules)
+    earlier = patterns_of(initial)
+    engines = [Engine(instance, part.in_batches(), run, earlier) for part in split(instance, run.rules)]
+    return plan_of(instance, engines, run, fewer_setups)
+
+
+def plan_of(instance: Instance, engines: list[Engine], run: Run, fewer_setups: bool) -> Plan:
+    """Take each material to its cheapest plan, or as far as the run allows, and finish them."""
+    incumbents = [engine.incumbent for engine in engines]
     run.time_limit -= seconds_to_finish(instance, incumbents)
-    tasks = [_until_settled(part, incumbent, run) for part, incumbent in zip(parts, incumbents, strict=True)]
-    stopped = until_stopped(lambda: take_turns(tasks))
+    stopped = until_stopped(lambda: take_turns([engine.plan_steps() for engine in engines]))
     return conclude(instance, incumbents, run, stopped, fewer_setups)
-
-
-def _until_settled(part: Part, incumbent: Incumbent, run: Run) -> Iterator[None]:
-    if incumbent.settled and run.settings.start == "heuristic":
-        return
-    run.check_clock()
-    try:
-        for _ in optimise(incumbent, run):
-            if incumbent.settled:
-                break
-            yield
-            run.check_clock()
-    except SolverError:
-        # A solver that the caller chose is theirs to mend. When ours fails, the plan in hand is still good.
-        if run.solver is not None or incumbent.packing is None:
-            raise
-    if incumbent.lower_bound == math.inf:
-        raise too_little_stock(part)

@@ -15,6 +15,7 @@ class MasterTuning:
     columns_per_row: int = 6  # past this, the columns furthest from the basis are dropped
     pivots_at_a_time: int = 3_000  # Python sees Ctrl-C only between two calls of the LP solver
     table_cells: int = 2_000_000  # of the DP table that bounds the pattern walk
+    listed_at_a_time: int = 2_000  # patterns, when pricing must ask a user's function about many
     close_enough: float = 0.2  # leave the root when the LP can gain only this share of its lead on the bound
 
 
@@ -65,6 +66,8 @@ class SearchTuning:
     most_cut_triples: int = 10_000
     most_variables: int = 40_000  # that the PuLP model has ever had, before it is built anew
     largest_pool: int = 4_000  # patterns that reduced-cost fixing lists
+    pool_shrinks: float = 0.8  # a pool replaces its parent's only below this share of its size
+    most_variants: int = 50_000  # patterns of one setup, which a branch on its run must list
     pool_every: int = 4  # levels of the tree
     recency: float = 1.05  # in branching, how much more each closed node counts than the one before
     credit: float = 10.0  # what the latest counts for, in bar lengths of a pair's own length

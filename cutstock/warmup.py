@@ -7,9 +7,10 @@ from collections.abc import Callable
 import numpy as np
 from numba.core import event
 
-from cutstock.colgen.master import Master, MasterSolution
+from cutstock.colgen.master_solution import MasterSolution
 from cutstock.colgen.run import Run
 from cutstock.colgen.settings import Settings
+from cutstock.colgen.walk_pricing import WalkPricer
 from cutstock.finishing.setups import Recutter
 from cutstock.heuristics.greedy import first_fit
 from cutstock.heuristics.local_search import repack
@@ -17,7 +18,6 @@ from cutstock.problem.patterns import Packing, Patterns
 from cutstock.problem.problem import Problem
 from cutstock.search.bundles import Bundles
 from cutstock.search.node import Node
-from cutstock.search.node_pricing import NodePricer
 from kkp_pricing import FPTAS, BranchAndBound, ExactDP, Knapsack
 
 _lock = threading.Lock()
@@ -58,7 +58,7 @@ def _call_every_kernel() -> None:
     run = Run([], Settings(), math.inf)
     repack(problem, np.array([2]), Packing.empty(), 100, run, 0)
     Recutter(problem, first_fit(problem), 0).gather_waste(100)
-    master, node = Master(problem, run, first_fit(problem).patterns), Node(problem, 0)
-    duals = np.array([0.7, 0.4])
-    solution = MasterSolution(2.0, Patterns.blank(), np.zeros(0), False, duals, np.zeros(0), np.ones(1))
-    NodePricer(node, Bundles.of(node), master, run)(problem, solution)
+    node = Node(problem, 0, bundles=Bundles().joined(0, 1))
+    duals, nothing = np.array([0.7, 0.4]), np.zeros(0)
+    solution = MasterSolution(2.0, Patterns.blank(), nothing, False, duals, nothing, np.ones(1))
+    node.allows(WalkPricer(node.restrictions(), run).price(solution, duals).patterns)

@@ -12,8 +12,8 @@ ROOT = Path(__file__).parents[1]
 # A part of cutstock may import from the parts before it, and from no later one.
 LAYERS = [
     "version", "errors", "model", "formats", "reports", "verification", "tuning", "problem", "colgen",
-    "heuristics", "search", "optimise", "finishing", "warmup", "preparation", "concluding", "relaxing",
-    "solving", "lab", "cli", "__main__",
+    "heuristics", "search", "optimise", "finishing", "warmup", "preparation", "concluding", "diagnosis",
+    "engine", "relaxing", "solving", "user_terms", "generation", "lab", "cli", "__main__",
 ]  # fmt: skip
 
 

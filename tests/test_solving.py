@@ -243,7 +243,7 @@ def test_an_order_past_a_limit_is_refused(pieces, stock, message):
 
 def test_when_highs_fails_the_plan_in_hand_is_returned(above_the_lp, monkeypatch):
     monkeypatch.setattr(
-        "cutstock.colgen.lp_solvers.WarmHighs._run", lambda *_: highspy.HighsModelStatus.kUnknown
+        "cutstock.colgen.warm_highs.WarmHighs._run", lambda *_: highspy.HighsModelStatus.kUnknown
     )
     plan = solve(above_the_lp)
     assert (plan.status, plan.stop_reason) == ("feasible", "exhausted")

@@ -5,8 +5,9 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from cutstock.colgen.master import Master, MasterSolution
-from cutstock.colgen.pricing import Pricer, PricingResult
+from cutstock.colgen.master import Master
+from cutstock.colgen.master_solution import MasterSolution
+from cutstock.colgen.pricing_result import Pricer, PricingResult
 from cutstock.colgen.run import Run
 from cutstock.model.trace import Iteration
 from cutstock.problem.incumbent import Incumbent
@@ -16,7 +17,7 @@ _NOT_PRICED = PricingResult(Patterns.blank(), 0.0, "none")
 
 
 @dataclass(frozen=True)
-class Step:
+class Priced:
     """One iteration's solution of the master, and what pricing made of it."""
 
     solution: MasterSolution
@@ -30,7 +31,7 @@ class Step:
 
 def generate_columns(
     master: Master, pricer: Pricer, incumbent: Incumbent, run: Run, phase: str, cutoff: float = -math.inf
-) -> Iterator[Step]:
+) -> Iterator[Priced]:
     """Iterate until no pattern improves the master, or its value is down to `cutoff`.
 
     The caller may leave off after any step.
@@ -40,23 +41,23 @@ def generate_columns(
         solution = master.solve()
         solved = time.perf_counter()
         satisfied = solution.value <= cutoff and not solution.uses_artificials
-        offer = _NOT_PRICED if satisfied else pricer(master.problem, solution)
+        result = _NOT_PRICED if satisfied else pricer(master.problem, solution)
         priced = time.perf_counter()
-        step = Step(solution, offer)
-        if phase == "root" and offer.bound is not None:
-            incumbent.update_lower_bound(offer.bound, thorough=step.converged)
-        master.add(offer.patterns)
+        step = Priced(solution, result)
+        if phase == "root" and result.bound is not None:
+            incumbent.update_lower_bound(result.bound, thorough=step.converged)
+        master.add(result.patterns)
         seconds = time.perf_counter() - priced + solved - started, priced - solved
         _record(step, incumbent, run, phase, *seconds)
         yield step
-        if not len(offer.patterns) and not (solution.uses_artificials and master.raise_penalty()):
+        if not len(result.patterns) and not (solution.uses_artificials and master.raise_penalty()):
             return
 
 
-def _record(step: Step, incumbent: Incumbent, run: Run, phase: str, master: float, pricing: float) -> None:
-    offer, lp_worth = step.pricing, incumbent.problem.cost_unit * incumbent.cost_scale
-    if len(offer.patterns):
-        run.columns[offer.oracle] += len(offer.patterns)
+def _record(step: Priced, incumbent: Incumbent, run: Run, phase: str, master: float, pricing: float) -> None:
+    result, lp_worth = step.pricing, incumbent.part.lp_cost
+    if len(result.patterns):
+        run.columns[result.oracle] += len(result.patterns)
     run.record(
         Iteration(
             iteration=len(run.trace) + 1,
@@ -65,10 +66,10 @@ def _record(step: Step, incumbent: Incumbent, run: Run, phase: str, master: floa
             master_value=step.solution.value * lp_worth,
             lower_bound=incumbent.lower_bound * incumbent.cost_scale,
             best_cost=None if incumbent.cost == math.inf else incumbent.cost * incumbent.cost_scale,
-            reduced_cost=offer.reduced_cost * lp_worth,
-            oracle=offer.oracle,
-            epsilon=offer.epsilon,
-            columns_added=len(offer.patterns),
+            reduced_cost=result.reduced_cost * lp_worth,
+            oracle=result.oracle,
+            epsilon=result.epsilon,
+            columns_added=len(result.patterns),
             master_seconds=master,
             pricing_seconds=pricing,
             elapsed_seconds=run.elapsed(),

@@ -1,22 +1,66 @@
 """Calling an oracle that may be anybody's: its patterns are checked, and its bound is not used."""
 
-import copy
+from fractions import Fraction
 
 import numpy as np
 
 from cutstock.colgen.oracles import Stage
+from cutstock.colgen.pricing_result import columns_wanted
 from cutstock.colgen.run import Run
 from cutstock.errors import OracleError
-from cutstock.problem.patterns import Ints
+from cutstock.model.instance import Stock
+from cutstock.problem.part import Part
+from cutstock.problem.patterns import Floats, Ints
+from cutstock.problem.problem import UNLIMITED, Problem
 from kkp_pricing import ExactDP, Knapsack, Selection
 
 _AUDIT_SLACK = 1e-9
 
 
-def ask(stage: Stage, knapsack: Knapsack, run: Run) -> Ints:
+class PricingKnapsack(Knapsack):
+    """The knapsack that an oracle gets from cutstock, which also says what it stands for.
+
+    Item j is the length `lengths[j]` with `labels[j]`, of which `demands[j]` pieces are still to be cut. The
+    bar is one of `stock`, for `material`. A profit times `profit_scale` is a dual in the order's cost.
+    """
+
+    lengths: tuple[Fraction, ...]
+    labels: tuple[str | None, ...]
+    demands: Ints
+    stock: Stock
+    material: str | None
+    profit_scale: float
+
+
+def knapsack_of(problem: Problem, stock: int, profits: Floats, threshold: float, run: Run) -> Knapsack:
+    """The pricing problem of one stock, without the rules."""
+    limit = int(problem.limits[stock])
+    return Knapsack(
+        profits,
+        problem.widths,
+        int(problem.capacities[stock]),
+        None if limit == UNLIMITED else limit,
+        problem.copies(stock),
+        threshold=threshold,
+        max_alternatives=columns_wanted(run, problem) - 1,
+        deadline=run.deadline,
+    )
+
+
+def ask(stage: Stage, knapsack: Knapsack, run: Run, part: Part, problem: Problem, stock: int) -> Ints:
     """The distinct selections that the oracle finds, one in each row."""
-    given = copy.copy(knapsack)  # with arrays of its own, since the oracle may write to them
-    vars(given).update({name: getattr(knapsack, name).copy() for name in ("profits", "weights", "copies")})
+    given = object.__new__(PricingKnapsack)
+    # It gets arrays of its own, since it may write to them.
+    arrays = {name: getattr(knapsack, name).copy() for name in ("profits", "weights", "copies")}
+    vars(given).update(
+        vars(knapsack) | arrays,
+        lengths=tuple(part.lengths),
+        labels=tuple(part.labels),
+        demands=problem.demand * part.batch,
+        stock=part.stock[stock],
+        material=part.material,
+        profit_scale=part.lp_cost / part.batch,
+    )
     try:
         selection = stage.oracle(given)
     except Exception as error:

@@ -35,6 +35,12 @@ class Stage:
     name: str
     oracle: Oracle
     scheduled: bool = False
+    by_name: bool = False
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether this is our own exact DP, whose bounds may enter a proof."""
+        return type(self.oracle) is ExactDP
 
     @property
     def epsilon(self) -> float | None:
@@ -86,7 +92,7 @@ def stages_of(oracle: OracleLike, epsilon: float | None, schedule: Sequence[floa
         elif link == "fptas" and epsilon is None:
             stages += [Stage(link, FPTAS(step), scheduled=True) for step in schedule]
         else:
-            stages.append(Stage(link, load_oracle(link, epsilon)))
+            stages.append(Stage(link, load_oracle(link, epsilon), by_name=True))
     if not stages:
         raise InputError("the list of oracles is empty")
     return stages

@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 import numpy as np
 import pulp
 
-from cutstock.errors import SolverError
 from cutstock.problem.patterns import Flags, Floats, Ints
 
 _PULP_4 = hasattr(pulp.LpProblem, "add_column")
@@ -20,9 +19,9 @@ class Sparse:
 
     start: Ints
     index: Ints
-    value: Ints
+    value: Ints | Floats
 
-    def terms(self, members: list[Any]) -> list[list[tuple[Any, int]]]:
+    def terms(self, members: list[Any]) -> list[list[tuple[Any, float]]]:
         """For each row or column, its (member, value) pairs."""
         pairs = list(zip(map(members.__getitem__, self.index.tolist()), self.value.tolist(), strict=True))
         return [pairs[first:last] for first, last in pairwise(self.start.tolist())]
@@ -30,7 +29,7 @@ class Sparse:
 
 @dataclass(frozen=True)
 class NewRows:
-    """Constraints of the form row · x ≥ floor."""
+    """Constraints of the form row · x ≥ rhs."""
 
     rhs: Floats
     entries: Sparse
@@ -46,10 +45,11 @@ class NewColumns:
 
 @dataclass(frozen=True)
 class NewRightHandSides:
-    """Right-hand sides."""
+    """Right-hand sides, and which of their rows are equalities."""
 
     rows: Ints
     rhs: Floats
+    equal: Flags
 
 
 @dataclass(frozen=True)
@@ -72,14 +72,19 @@ Change: TypeAlias = NewRows | NewColumns | NewRightHandSides | NewUpperBounds | 
 
 @dataclass(frozen=True)
 class LpSolution:
-    """An optimum: the value of each live variable, and the dual of each row."""
+    """An optimum in LP costs: the value of each live variable, and the dual of each row."""
 
+    objective: float
     values: Floats
     duals: Floats
 
 
 class ColumnProblem(pulp.LpProblem):  # type: ignore[misc]
-    """A minimising `pulp.LpProblem` whose rows are all ≥. A warm solver reads and clears `changes`."""
+    """A minimising `pulp.LpProblem` whose first rows are `equalities`, and all others ≥.
+
+    A warm solver reads and clears `changes`, which are in LP costs. Once the problem `is_shared` with a
+    user, they no longer tell the whole story, and one LP cost is `cost_scale` in its objective.
+    """
 
     def __init__(self, name: str) -> None:
         super().__init__(name, pulp.LpMinimize)
@@ -87,19 +92,36 @@ class ColumnProblem(pulp.LpProblem):  # type: ignore[misc]
         self.rows: list[Any] = []
         self.columns: list[Any] = []
         self.changes: list[Change] = []
-        self.created = 0
+        self.created = self.equalities = 0
+        self.is_shared, self.cost_scale = False, 1.0
+
+    def share(self, cost_scale: float) -> None:
+        """Hand the problem to a user, in their costs."""
+        if not self.is_shared:
+            self.is_shared, self.cost_scale = True, cost_scale
+            self.setObjective(self.objective * cost_scale)
+
+    def in_lp_costs(self) -> Any:
+        """The problem itself or, if it is shared, a copy with its objective in LP costs."""
+        if not self.is_shared:
+            return self
+        fields = self.toDict()
+        for term in fields["objective"]["coefficients"]:
+            term["value"] /= self.cost_scale
+        for row in fields["constraints"]:
+            row["pi"] = row["pi"] and row["pi"] / self.cost_scale
+        return pulp.LpProblem.fromDict(fields)[1]
 
     def append_rows(self, names: list[str], rhs: Floats, entries: Sparse) -> None:
         """Add constraints."""
-        for name, floor, terms in zip(names, rhs.tolist(), entries.terms(self.columns), strict=True):
-            expression = pulp.lpSum(value * variable for variable, value in terms)
-            self.addConstraint(expression >= floor, name)
+        for name, least, terms in zip(names, rhs.tolist(), entries.terms(self.columns), strict=True):
+            self.addConstraint(expression(terms) >= least, name)
             self.rows.append(self.get_constraint_by_name(name))
         self.changes.append(NewRows(rhs, entries))
 
     def append_columns(self, prefix: str, costs: Floats, entries: Sparse) -> None:
         """Add variables, named by the prefix and a running number."""
-        for cost, terms in zip(costs.tolist(), entries.terms(self.rows), strict=True):
+        for cost, terms in zip((costs * self.cost_scale).tolist(), entries.terms(self.rows), strict=True):
             name = f"{prefix}_{self.created}"
             self.created += 1
             if _PULP_4:
@@ -114,15 +136,24 @@ class ColumnProblem(pulp.LpProblem):  # type: ignore[misc]
 
     def set_rhs(self, rows: Ints, rhs: Floats) -> None:
         """Change right-hand sides."""
-        for row, floor in zip(rows.tolist(), rhs.tolist(), strict=True):
-            self.rows[row].changeRHS(floor)
-        self.changes.append(NewRightHandSides(rows, rhs))
+        for row, value in zip(rows.tolist(), rhs.tolist(), strict=True):
+            self.rows[row].changeRHS(value)
+        if len(rows):
+            self.changes.append(NewRightHandSides(rows, rhs, rows < self.equalities))
+
+    def make_equalities(self, rhs: Floats) -> None:
+        """Make equalities of the first rows, which have these right-hand sides."""
+        self.equalities = len(rhs)
+        for row in self.rows[: len(rhs)]:
+            row.sense = pulp.LpConstraintEQ
+        self.changes.append(NewRightHandSides(np.arange(len(rhs)), rhs, np.ones(len(rhs), np.bool_)))
 
     def set_upper_bounds(self, columns: Ints, upper_bounds: Floats) -> None:
         """Change upper bounds."""
-        for column, ceiling in zip(columns.tolist(), upper_bounds.tolist(), strict=True):
-            self.columns[column].upBound = None if ceiling == math.inf else ceiling
-        self.changes.append(NewUpperBounds(columns, upper_bounds))
+        for column, bound in zip(columns.tolist(), upper_bounds.tolist(), strict=True):
+            self.columns[column].upBound = None if bound == math.inf else bound
+        if len(columns):
+            self.changes.append(NewUpperBounds(columns, upper_bounds))
 
     def keep_columns(self, kept: Flags) -> None:
         """Drop the other variables. PuLP cannot forget one, so it is fixed at zero there."""
@@ -137,21 +168,23 @@ class ColumnProblem(pulp.LpProblem):  # type: ignore[misc]
         values = dict.fromkeys((variable.name for variable in self.variables()), 0.0)
         values.update(zip((column.name for column in self.columns), solution.values.tolist(), strict=False))
         self.assignVarsVals(values)
-        self.assignConsPi(dict(zip((row.name for row in self.rows), solution.duals.tolist(), strict=False)))
+        duals = (solution.duals * self.cost_scale).tolist()
+        self.assignConsPi(dict(zip((row.name for row in self.rows), duals, strict=False)))
 
-    def solve_afresh(self, solver: Any) -> LpSolution:
-        """Hand the whole model to any PuLP solver."""
-        self.changes.clear()
-        try:
-            outcome = self.solve(solver)
-        except Exception as error:
-            raise SolverError(f"the LP solver {solver.name} failed: {error}") from error
-        status = outcome.status if _PULP_4 else outcome
-        values, duals = [column.varValue for column in self.columns], [row.pi for row in self.rows]
-        if int(status) != 1:
-            raise SolverError(
-                f"the LP solver {solver.name} stopped before the optimum (status {int(status)})"
-            )
-        if None in duals:
-            raise SolverError(f"the LP solver {solver.name} gave no duals")
-        return LpSolution(np.array([value or 0.0 for value in values], float), np.array(duals, float))
+    def stored(self) -> LpSolution:
+        """The solution that a solver has left on the variables and rows."""
+        values = np.array([column.varValue or 0.0 for column in self.columns], float)
+        duals = np.array([row.pi for row in self.rows], float) / self.cost_scale
+        terms = (cost * (variable.varValue or 0.0) for variable, cost in self.objective.items())
+        return LpSolution((math.fsum(terms) + self.objective.constant) / self.cost_scale, values, duals)
+
+
+def expression(terms: list[tuple[Any, float]]) -> Any:
+    """The sum of these variables, each with its coefficient."""
+    return pulp.LpAffineExpression.from_list(terms) if _PULP_4 else pulp.LpAffineExpression(terms)
+
+
+def solve_status(problem: Any, solver: Any) -> int:
+    """Hand a whole PuLP problem to a PuLP solver, and give PuLP's number for the outcome."""
+    outcome = problem.solve(solver)
+    return int(outcome.status if _PULP_4 else outcome)

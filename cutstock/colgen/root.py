@@ -4,47 +4,43 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cutstock.colgen.loop import Step, generate_columns
+from cutstock.colgen.loop import Priced, generate_columns
 from cutstock.colgen.master import Master
 from cutstock.colgen.pricing import ChainPricer
 from cutstock.colgen.run import Run
+from cutstock.colgen.stabilisation import Smoothing
 from cutstock.problem.incumbent import Incumbent
-from cutstock.problem.patterns import Packing, Patterns
+from cutstock.problem.patterns import Patterns
 from cutstock.problem.problem import Problem
 
 
 class Root:
-    """The master and its pricer. `heuristic` holds the patterns of any quick plans."""
+    """The master, which starts from the usable ones of `columns`, and its pricer."""
 
-    def __init__(self, incumbent: Incumbent, run: Run, heuristic: Patterns) -> None:
+    def __init__(self, incumbent: Incumbent, run: Run, columns: Patterns) -> None:
         self._incumbent, self._run = incumbent, run
-        problem, start = incumbent.problem, run.settings.start
-        columns = _one_length_each(problem, single=start == "single")
-        if start == "heuristic":
-            columns += heuristic
-        distinct = Packing.once(columns).merged().patterns
-        self.master = Master(problem, run, distinct)
-        self.pricer = ChainPricer(run, incumbent.dual_proof.duals)
+        columns = columns.distinct()
+        self.master = Master(incumbent.problem, run, columns[incumbent.problem.usable(columns)])
+        self.smoothing = Smoothing(run.settings.smoothing, incumbent.dual_proof.duals)
+        self.pricer = ChainPricer(incumbent.part, run, self.smoothing)
 
-    def steps(self) -> Iterator[Step]:
+    def steps(self) -> Iterator[Priced]:
         """Generate columns to the end, or until a stopping rule holds."""
         incumbent, settings = self._incumbent, self._run.settings
         steps = generate_columns(self.master, self.pricer, incumbent, self._run, "root")
         for number, step in enumerate(steps, start=1):
             yield step
             value = step.solution.value * incumbent.problem.cost_unit
-            if (
-                number == settings.max_iterations
-                or self.pricer.best_bound > value * (1 - settings.gap) + 1e-9 * value
-            ):
+            within_gap = settings.gap and self.smoothing.best_bound > value * (1 - settings.gap + 1e-9)
+            if within_gap or number == settings.max_iterations:
                 return
 
 
-def _one_length_each(problem: Problem, single: bool) -> Patterns:
-    """For each length, a pattern on the longest stock."""
+def start_columns(problem: Problem, start: str, heuristic: Patterns) -> Patterns:
+    """For each length a pattern on the longest stock and, for the `heuristic` start, those of quick plans."""
     stock = int(np.argmax(problem.capacities))
     copies = problem.copies(stock)
     items = np.flatnonzero(copies)
-    return Patterns.single(
-        np.full(len(items), stock), items, np.ones_like(items) if single else copies[items]
-    )
+    counts = np.ones_like(items) if start == "single" else copies[items]
+    columns = Patterns.single(np.full(len(items), stock), items, counts)
+    return columns + heuristic if start == "heuristic" else columns

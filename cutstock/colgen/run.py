@@ -12,6 +12,8 @@ import numpy as np
 from cutstock.colgen.oracles import Stage
 from cutstock.colgen.settings import Settings
 from cutstock.model.trace import Audit, Iteration, Observer, Statistics
+from cutstock.model.user_rules import Rule
+from cutstock.problem.compiling import UserRow
 
 
 class Stop(Exception):
@@ -24,7 +26,10 @@ class Stop(Exception):
 
 @dataclass
 class Run:
-    """One run. `solver` is a PuLP solver, or None for a warm HiGHS."""
+    """One run. `solver` is a PuLP solver, or None for a warm HiGHS. `rules` and `rows` are the user's own.
+
+    `failure` is the latest reason why some work had to be set aside.
+    """
 
     stages: Sequence[Stage]
     settings: Settings
@@ -37,6 +42,9 @@ class Run:
     columns: Counter[str] = field(default_factory=Counter)
     ratios: defaultdict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     nodes: int = 0
+    rules: Sequence[Rule] = ()
+    rows: Sequence[UserRow] = ()
+    failure: str | None = None
 
     @property
     def deadline(self) -> float:

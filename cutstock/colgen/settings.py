@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Real
+from typing import Literal
 
 from cutstock.errors import InputError
 from cutstock.model.exact import to_count
@@ -16,7 +17,8 @@ class Settings:
     start: the first columns. `heuristic` takes the patterns of quick plans, `homogeneous` as many
         copies of one length as fit, `single` one piece a bar. With the last two, `solve` always runs the LP.
     columns: the most columns that one oracle call adds. None picks a number from the order's size.
-    smoothing: the weight, from 0 to below 1, of the best duals so far in those that are priced.
+    smoothing: the weight, from 0 to below 1, of the best duals so far in those that are priced (Wentges).
+        With "auto" it adjusts itself.
     epsilons: the FPTAS's schedule, when no `epsilon` is given. It moves on when it stops paying.
     gap: leave the root LP once its value is within this share of its bound.
     max_iterations: leave the root LP after so many iterations.
@@ -26,7 +28,7 @@ class Settings:
 
     start: str = "heuristic"
     columns: int | None = None
-    smoothing: float = 0.7
+    smoothing: float | Literal["auto"] = 0.7
     epsilons: tuple[float, ...] = (0.2, 0.1, 0.05)
     gap: float = 0.0
     max_iterations: int | None = None
@@ -39,10 +41,10 @@ class Settings:
         for name in ("columns", "max_iterations"):
             if getattr(self, name) is not None:
                 vars(self)[name] = to_count(getattr(self, name), name, 1, 2**31)
-        for name in ("smoothing", "gap"):
+        for name, other in (("smoothing", ' or "auto"'), ("gap", "")):
             value = getattr(self, name)
-            if not isinstance(value, Real) or not 0 <= float(value) < 1:
-                raise InputError(f"{name} must be at least 0 and below 1, not {value!r}")
+            if not (0 <= float(value) < 1 if isinstance(value, Real) else other and value == "auto"):
+                raise InputError(f"{name} must be at least 0 and below 1{other}, not {value!r}")
         if not isinstance(self.epsilons, tuple | list) or not self.epsilons:
             raise InputError("epsilons must be a list of at least one number")
         vars(self)["epsilons"] = tuple(checked_epsilon(epsilon) for epsilon in self.epsilons)

@@ -31,7 +31,7 @@ class Finisher:
     def steps(self, thorough: bool, offcuts: bool) -> Iterator[None]:
         """Recut the plan, yielding now and then."""
         run = self._run
-        if len(self.packing) < 2 or run.elapsed() > run.time_limit + _GRACE:
+        if len(self.packing) < 2 or self._problem.rules or run.elapsed() > run.time_limit + _GRACE:
             return
         short = min(_SHORT_WORK_PER_PATTERN * len(self.packing), _MOST_SHORT_WORK)
         # Where most lengths are wanted once, patterns can hardly repeat.
@@ -62,6 +62,7 @@ class Finisher:
 
     def _keep(self, packing: Packing) -> None:
         # Recutting a plan that was not optimal can empty a bar.
-        if self._problem.cost_of(packing) <= self._problem.cost_of(self.packing):
+        problem = self._problem
+        if problem.cost_of(packing) <= problem.cost_of(self.packing) and problem.is_plan(packing.merged()):
             self.packing = packing
             self._incumbent.update_plan(packing)

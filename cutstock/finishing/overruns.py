@@ -16,7 +16,7 @@ _MOST_STEPS = 4_000
 def with_overruns(problem: Problem, packing: Packing, overruns: list[int], deadline: float) -> list[Group]:
     """Add up to `overruns[i]` pieces of each item, until no bar has room for one more."""
     groups = packing.groups()
-    if not any(overruns):
+    if not any(overruns) or problem.rules:
         return groups
     filler = _Filler(problem, overruns, deadline)
     groups.sort(key=lambda group: -group.times)

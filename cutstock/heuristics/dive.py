@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cutstock.colgen.loop import generate_columns
-from cutstock.colgen.master import ZERO, Master, MasterSolution
-from cutstock.colgen.pricing import Pricer
+from cutstock.colgen.master import Master
+from cutstock.colgen.master_solution import ZERO, MasterSolution
+from cutstock.colgen.pricing_result import Pricer
 from cutstock.colgen.run import Run
 from cutstock.heuristics.repair import Repairer
 from cutstock.heuristics.rounding import rounded_down, rounded_up, without_surplus
@@ -74,8 +75,8 @@ def _solve(
     master: Master, pricer: Pricer, incumbent: Incumbent, run: Run, spent: int, before: float
 ) -> MasterSolution | None:
     """The LP's solution for the rest of the order, unless it leaves no hope of a better plan."""
-    unit, step = incumbent.problem.cost_unit, incumbent.problem.cost_step
-    ceiling = (incumbent.cost - step - spent) / unit + ZERO
+    unit = incumbent.problem.cost_unit
+    ceiling = (incumbent.budget - spent) / unit + ZERO
     aim = min(ceiling, (incumbent.lower_bound - spent) / unit + ZERO)
     before -= spent / unit
     cutoff = min(before + HEURISTICS.dive_slack * max(aim - before, 0.0) + ZERO, ceiling)
@@ -98,5 +99,5 @@ def _choices(master: Master, solution: MasterSolution, discrepancies: int) -> It
         yield 0, whole
     for departures, index in enumerate(order[: discrepancies + 1]):
         one = Packing.once(solution.patterns[np.array([index])])
-        if rest.supply[one.patterns.stock[0]] and (cut := without_surplus(one, rest.demand).merged()):
+        if rest.supply[one.patterns.stock[0]] and (cut := without_surplus(one, rest.most).merged()):
             yield departures, whole + cut

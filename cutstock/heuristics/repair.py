@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from cutstock.colgen.master import ZERO, MasterSolution
+from cutstock.colgen.master_solution import ZERO, MasterSolution
 from cutstock.colgen.run import Run
 from cutstock.heuristics.greedy import greedy_plan
 from cutstock.heuristics.local_search import MOST_PIECES, repack
 from cutstock.heuristics.mixes import Mixes
-from cutstock.heuristics.rounding import rounded_down, rounded_up
+from cutstock.heuristics.rounding import rounded_down, rounded_up, without_surplus
 from cutstock.problem.incumbent import Incumbent
 from cutstock.problem.patterns import Ints, Packing, Patterns
 from cutstock.problem.problem import Problem, exact_dot
@@ -75,6 +75,8 @@ class Repairer:
         incumbent, problem = self._incumbent, self._incumbent.problem
         if mix is None or exact_dot(mix, problem.costs) >= incumbent.cost or (mix > problem.supply).any():
             return False
+        if not problem.allows_surplus:  # the local search knows no overruns
+            start = without_surplus(start, problem.after(fixed).demand)
         loose = _loose_times(start, self._attempts)
         fixed += Packing(start.patterns, start.times - loose)
         mix = mix - fixed.bars(problem.stocks)

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from cutstock.colgen.master import ZERO, MasterSolution
+from cutstock.colgen.master_solution import ZERO, MasterSolution
 from cutstock.problem.patterns import Group, Ints, Packing
 from cutstock.problem.problem import Problem
 
 
 def rounded_down(problem: Problem, solution: MasterSolution) -> Packing:
-    """The whole part of each amount, less the pieces that are not ordered."""
+    """The whole part of each amount, less the pieces that may not be cut."""
     times = np.floor(solution.amounts + ZERO).astype(np.int64)
-    return without_surplus(Packing(solution.patterns, times)[times > 0], problem.demand)
+    return without_surplus(Packing(solution.patterns, times)[times > 0], problem.most)
 
 
 def rounded_up(rest: Problem, solution: MasterSolution, least: float, most: int | None = None) -> Packing:
@@ -18,7 +18,7 @@ def rounded_up(rest: Problem, solution: MasterSolution, least: float, most: int 
     fractions = solution.fractions
     order = np.argsort(-fractions, kind="stable")[: np.count_nonzero(fractions >= max(least, ZERO))]
     candidates = Packing.once(solution.patterns[order])
-    demand, supply, taken = rest.demand.tolist(), rest.supply.tolist(), list[int]()
+    demand, supply, taken = rest.most.tolist(), rest.supply.tolist(), list[int]()
     for index, (stock, *entries) in enumerate(candidates.patterns.keys()):
         cuts = list(zip(entries[::2], entries[1::2], strict=True))
         if (

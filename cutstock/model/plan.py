@@ -87,8 +87,8 @@ class Plan:
     """The patterns in cutting order, their cost, and a proved bound on the cost of any plan.
 
     `stop_reason` is `optimal`, `time_limit`, `interrupted`, `observer` or `exhausted` (the methods
-    that were allowed have all been tried). With a `weight_per_length`, weights are in `weight_unit`, and
-    `ordered_length` is the total length of the pieces ordered.
+    that were allowed have all been tried, or `stop_note` says what failed). With a `weight_per_length`,
+    weights are in `weight_unit`, and `ordered_length` is the total length of the pieces ordered.
     """
 
     patterns: tuple[Pattern, ...]
@@ -109,6 +109,7 @@ class Plan:
     weight_per_length: Fraction | None = None
     weight_unit: str | None = None
     ordered_length: Fraction | None = None
+    stop_note: str | None = None
 
     __repr__ = short_repr
 
@@ -178,6 +179,7 @@ class Plan:
             **json_fields("lower_bound", self.lower_bound),
             "cost_basis": self.cost_basis,
             "stop_reason": self.stop_reason,
+            **({"stop_note": self.stop_note} if self.stop_note else {}),
             "setups": self.setups,
             "name": self.name,
             "unit": self.unit,
@@ -209,6 +211,7 @@ class Plan:
                 cost=from_json_fields(fields, "cost"),
                 lower_bound=from_json_fields(fields, "lower_bound"),
                 stop_reason=_text(fields, "stop_reason") or "optimal",
+                stop_note=_text(fields, "stop_note"),
                 cost_basis=_text(fields, "cost_basis") or "count",
                 kerf=_optional(fields, "kerf") or Fraction(0),
                 trim=_optional(fields, "trim") or Fraction(0),

@@ -6,6 +6,7 @@ from typing import Any
 
 from cutstock.model.exact import json_fields
 from cutstock.model.reprs import short_repr
+from cutstock.model.steps import RowKey
 from cutstock.model.trace import Iteration, Statistics, Trace
 
 
@@ -36,7 +37,7 @@ class Relaxation:
     converged: bool
     stop_reason: str
     patterns: tuple[FractionalPattern, ...] = field(default=(), repr=False)
-    duals: dict[str | None, dict[Fraction, float]] = field(default_factory=dict, repr=False)
+    duals: dict[str | None, dict[RowKey, float]] = field(default_factory=dict, repr=False)
     statistics: Statistics = field(default_factory=Statistics, compare=False, repr=False)
     trace: tuple[Iteration, ...] = field(default=(), compare=False, repr=False)
     masters: tuple[Any, ...] = field(default=(), compare=False, repr=False)

@@ -41,6 +41,10 @@ class DualBound:
         """The bound in whole bars and a mix that has it or, if that takes long, `rounded` and a good mix."""
         return _Cover(self).search()
 
+    def rules_out(self, budget: int) -> bool:
+        """Whether it is shown that no whole bars within this budget cover the order."""
+        return self.rounded() > budget or self.cheapest_mix()[0] > budget
+
     def spare(self, budget: int) -> int:
         """The most value that the bars of a plan within this budget can leave unused, all together."""
         return _Cover(self).spare(budget)
@@ -51,6 +55,7 @@ def integer_duals(problem: Problem, duals: Floats, largest: float = 0.0) -> tupl
 
     `largest` is any other number that must stay in range.
     """
+    duals = np.maximum(duals, 0.0) if problem.allows_surplus else duals
     sizes = np.abs(duals)
     densest = float((sizes / problem.widths).max()) * float(problem.capacities.max())
     richest = min(densest, float(sizes.max()) * float(problem.limits.max()))

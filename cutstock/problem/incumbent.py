@@ -24,16 +24,18 @@ class Incumbent:
     Each update is one assignment, so that Ctrl-C cannot leave half of one. `cost_scale` is what one unit
     of the problem's cost is worth in the plan. `counting` holds the bounds that it starts from.
     `short_runs` is the cheapest packing that was refused only for the length of its runs.
+    `search_record` is what the search has noted in proof of its `search_bound`.
     """
 
     def __init__(self, part: Part) -> None:
         self.part, self.problem, self.cost_scale = part, part.problem, float(part.cost_step)
         self.short_runs: Packing | None = None
         self.search_bound: float = 0
+        self.search_record: object = None
         self.counting = counting_bounds(part.problem)
         self._incumbent: tuple[float, Packing | None] = math.inf, None
         strongest = max(self.counting, key=DualBound.fractional)
-        self.dual_proof = DualProof(strongest, *strongest.cheapest_mix())
+        self.dual_proof = self._proof(strongest)
 
     @property
     def cost(self) -> float:
@@ -49,6 +51,11 @@ class Incumbent:
     def lower_bound(self) -> float:
         """No plan costs less."""
         return max(self.dual_proof.bound, self.search_bound)
+
+    @property
+    def budget(self) -> float:
+        """The most that a better plan can cost."""
+        return self.cost - self.problem.plan_cost_step
 
     @property
     def settled(self) -> bool:
@@ -76,6 +83,10 @@ class Incumbent:
     def update_lower_bound(self, duals: DualBound, thorough: bool = False) -> None:
         """Keep a bound on the whole problem if it is the best. Whole bars are counted if `thorough`."""
         if thorough or duals.rounded() > self.dual_proof.bound:
-            proof = DualProof(duals, *duals.cheapest_mix())
+            proof = self._proof(duals)
             if proof.bound >= self.dual_proof.bound:
                 self.dual_proof = proof
+
+    def _proof(self, duals: DualBound) -> DualProof:
+        bound, mix = duals.cheapest_mix()
+        return DualProof(duals, self.problem.next_plan_cost(bound), mix)

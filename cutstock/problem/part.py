@@ -9,6 +9,7 @@ import numpy as np
 
 from cutstock.model.instance import Piece, Stock
 from cutstock.model.plan import Cut, Pattern
+from cutstock.model.steps import RowKey
 from cutstock.problem.patterns import Ints, Patterns
 from cutstock.problem.problem import UNLIMITED, Problem
 
@@ -46,6 +47,17 @@ class Part:
     def roll_costs(self) -> list[Fraction]:
         """What one roll of each stock costs."""
         return [cost * self.cost_step / self.batch for cost in self.problem.costs.tolist()]
+
+    @cached_property
+    def row_keys(self) -> list[RowKey]:
+        """What users call each item: its length, with its label if another item is as long."""
+        pairs = zip(self.lengths, self.labels, strict=True)
+        return [length if len(self._items[length]) == 1 else (length, label) for length, label in pairs]
+
+    @cached_property
+    def lp_cost(self) -> float:
+        """What the LP counts as a cost of one, in the order's cost."""
+        return float(self.problem.cost_unit * self.cost_step)
 
     def in_batches(self) -> "Part":
         """Count in whole sets of `run_multiple` rolls, where that makes the rule vanish."""

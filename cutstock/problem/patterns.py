@@ -1,7 +1,9 @@
 """Many patterns in flat arrays, and a packing: patterns with how often each is cut."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -55,6 +57,13 @@ class Patterns:
         total = np.zeros(len(keys), np.int64)
         np.add.at(total, place, count)
         return cls(stock, np.searchsorted(keys // items, np.arange(len(stock) + 1)), keys % items, total)
+
+    @classmethod
+    def from_keys(cls, keys: Sequence[tuple[int, ...]]) -> "Patterns":
+        """The inverse of `keys`."""
+        flat = np.array([number for key in keys for number in key[1:]], np.int64).reshape(-1, 2)
+        start = starts_of(np.array([len(key) // 2 for key in keys], np.int64))
+        return cls(np.array([key[0] for key in keys], np.int64), start, flat[:, 0].copy(), flat[:, 1].copy())
 
     @classmethod
     def joined(cls, parts: "list[Patterns]") -> "Patterns":
@@ -183,12 +192,9 @@ class Packing:
     @classmethod
     def from_groups(cls, groups: list[Group]) -> "Packing":
         """The inverse of `groups`."""
-        entries = [sorted(entry for entry in group.counts.items() if entry[1]) for group in groups]
-        flat = np.array([entry for own in entries for entry in own], np.int64).reshape(-1, 2)
-        stock = np.array([group.stock for group in groups], np.int64)
-        start = starts_of(np.array([len(own) for own in entries], np.int64))
-        patterns = Patterns(stock, start, flat[:, 0].copy(), flat[:, 1].copy())
-        return cls(patterns, np.array([group.times for group in groups], np.int64))
+        entries = (sorted(entry for entry in group.counts.items() if entry[1]) for group in groups)
+        keys = [(group.stock, *chain(*own)) for group, own in zip(groups, entries, strict=True)]
+        return cls(Patterns.from_keys(keys), np.array([group.times for group in groups], np.int64))
 
     def groups(self) -> list[Group]:
         """The patterns as plain objects, for code that works on one at a time."""

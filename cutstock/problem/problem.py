@@ -139,8 +139,19 @@ class Problem:
 
     @cached_property
     def cost_step(self) -> int:
-        """Every plan's cost is a multiple of this."""
+        """The cost of any bars is a multiple of this."""
         return math.gcd(*self.costs.tolist()) or 1
+
+    @cached_property
+    def plan_cost_step(self) -> int:
+        """A whole plan's cost is a multiple of this, since each length of stock is cut in whole sets."""
+        rules = self.rules
+        in_sets = rules is not None and rules.stock_length_of.max() + 1 == self.stocks
+        return self.cost_step * (rules.run_multiple if rules and in_sets else 1)
+
+    def next_plan_cost(self, cost: float) -> float:
+        """The least that a whole plan can cost, if it is this or more."""
+        return cost if cost == math.inf else cost + -cost % self.plan_cost_step
 
     @cached_property
     def most_pieces(self) -> Ints:

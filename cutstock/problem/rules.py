@@ -16,25 +16,28 @@ Setup: TypeAlias = tuple[int, tuple[tuple[int, int], ...]]
 
 
 class CustomRule(Protocol):
-    """A rule that only a user's function knows."""
+    """A rule that only a user's function knows. `conflicts` are pairs of items that it is known to part."""
 
     name: str
     hereditary: bool
+    conflicts: list[tuple[int, int]]
 
     def __call__(self, patterns: Patterns, /) -> Flags:
         """Which of the patterns it allows."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SideRow:
     """A user's row of the master: Σ weight · coefficient(p) · x(p) ≥ its right-hand side.
 
-    Coefficients are never negative, so an upper limit has a negative weight.
+    Coefficients are never negative, so an upper limit has a negative weight. The search adds rows of its
+    own, each of which counts the bars of one `setup`.
     """
 
     name: str
     coefficients: Callable[[Patterns], list[Fraction]]
     weight: int
+    setup: Setup | None = None
 
     def entries(self, patterns: Patterns) -> Floats:
         """What one bar of each pattern adds to the row."""
@@ -105,6 +108,11 @@ class PatternRules:
         """The shortest legal run of at least so many bars."""
         return bars and -(-max(bars, self.min_run) // self.run_multiple) * self.run_multiple
 
+    def last_run(self, bars: int) -> int:
+        """The longest legal run of at most so many bars."""
+        bars -= bars % self.run_multiple
+        return bars if bars >= self.min_run else 0
+
     def allows(self, patterns: Patterns) -> Flags:
         """Which patterns keep the rules for one bar. A user's function sees only those that keep the rest."""
         allowed: Flags = patterns.values(self.net) >= self.min_used[patterns.stock]
@@ -115,6 +123,10 @@ class PatternRules:
         for rule in self.custom:
             allowed[allowed] = rule(patterns[allowed])
         return allowed
+
+    def conflicts(self) -> list[tuple[int, int]]:
+        """Pairs of items that no pattern may hold. The list grows as the user's rules are asked."""
+        return [pair for rule in self.custom for pair in rule.conflicts]
 
     def setups(self, patterns: Patterns) -> list[Setup]:
         """The setup of each pattern."""

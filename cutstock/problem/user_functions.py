@@ -3,6 +3,7 @@
 import reprlib
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from itertools import combinations
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -38,11 +39,29 @@ class UserRule:
 
     def __init__(self, rule: Rule, part: Part) -> None:
         self.name, self.hereditary = name_of(rule), is_hereditary(rule)
+        self.conflicts: list[tuple[int, int]] = []
+        self._problem, self._tried = part.problem, set[tuple[int, int]]()
         self._verdicts = _Remembered(part, lambda pattern: verdict(rule, pattern))
 
     def __call__(self, patterns: Patterns, /) -> Flags:
         """Which of the patterns it allows."""
-        return np.array(self._verdicts(patterns.keys()), np.bool_)
+        keys = patterns.keys()
+        allowed = np.array(self._verdicts(keys), np.bool_)
+        for refused in np.flatnonzero(~allowed).tolist() if self.hereditary else ():
+            self._learn_conflicts(keys[refused][1::2], keys[refused][2::2])
+        return allowed
+
+    def _learn_conflicts(self, items: tuple[int, ...], counts: tuple[int, ...]) -> None:
+        """A hereditary rule that refuses two pieces alone, on every stock, refuses them in any company."""
+        problem = self._problem
+        twice = [(item, item) for item, count in zip(items, counts, strict=True) if count > 1]
+        for pair in [*combinations(items, 2), *twice]:
+            if pair not in self._tried:
+                self._tried.add(pair)
+                entries = (pair[0], 2) if pair[0] == pair[1] else (pair[0], 1, pair[1], 1)
+                holding = (problem.capacities >= problem.widths[list(pair)].sum()) & (problem.limits > 1)
+                if not any(self._verdicts((stock, *entries) for stock in np.flatnonzero(holding).tolist())):
+                    self.conflicts.append(pair)
 
 
 def row_coefficients(function: Callable[[Pattern], Any], part: Part) -> Callable[[Patterns], list[Fraction]]:

@@ -25,7 +25,7 @@ def plan_html(plan: Plan) -> bytes:
         stock=totals.stock_needed(plan),
         offcuts=totals.offcuts(plan),
         pieces=totals.pieces_cut(plan),
-        stopped=totals.STOP_REASONS.get(plan.stop_reason, plan.stop_reason),
+        stopped=plan.stop_note or totals.STOP_REASONS.get(plan.stop_reason, plan.stop_reason),
     )
 
 

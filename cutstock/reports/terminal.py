@@ -50,7 +50,9 @@ def plan_summary(plan: Plan, console: Console) -> Segments:
             if found
         },
         **facts(plan),
-        **run_facts(plan.statistics, STOP_REASONS.get(plan.stop_reason, plain(plan.stop_reason))),
+        **run_facts(
+            plan.statistics, plain(plan.stop_note or STOP_REASONS.get(plan.stop_reason, plan.stop_reason))
+        ),
     }
     return Segments([*_patterns(plan, look, width), *fact_list(headline(plan), totals, console).segments])
 

@@ -1,108 +1,100 @@
-"""A node's rules, as pricing sees them: an anchor and the pieces tied to it are one bundle."""
+"""Ryan and Foster's branches, as pricing sees them: pieces that must share a bar are one bundle."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from cutstock.problem.patterns import Flags, Floats, Ints, Patterns
-from cutstock.search.node import Node
+from cutstock.problem.patterns import Flags, Ints, Patterns, starts_of
+from kkp_pricing.jit import kernel
 
 
-@dataclass(frozen=True)
+class _Lists(NamedTuple):
+    """For each item i, the entries `start[i]:start[i + 1]` of `other` and `number`."""
+
+    start: Ints
+    other: Ints
+    number: Ints
+
+
+@dataclass(frozen=True, eq=False)
 class Bundles:
-    """Item `anchor[n]` now stands for itself and `count[n]` pieces of `tied[n]`.
+    """Bundle b is one piece of item b, and whatever is tied to it.
 
-    `copies` is what is wanted of each item in this sense. A negative entry shows that the rules contradict
-    the demand.
+    A row of `ties` holds an anchor, of which one piece is wanted, another item, and the pieces of that
+    which are tied to the anchor. A row of `apart` holds two bundles that share no bar.
     """
 
-    anchor: Ints
-    tied: Ints
-    count: Ints
-    copies: Ints
+    ties: Ints = field(default_factory=lambda: np.zeros((0, 3), np.int64))
+    apart: Ints = field(default_factory=lambda: np.zeros((0, 2), np.int64))
 
-    @classmethod
-    def of(cls, node: Node) -> "Bundles":
-        """Join up a node's `at_least` rules. Anchors that must share a bar follow the first of them."""
-        demand = node.problem.demand
-        rules = node.at_least[demand[node.at_least[:, 0]] > 0].tolist()
-        leader: dict[int, int] = {}
+    def __bool__(self) -> bool:
+        return bool(len(self.ties) or len(self.apart))
 
-        def first(item: int) -> int:
-            while item in leader:
-                item = leader[item]
-            return item
+    def parted(self, one: int, other: int) -> "Bundles":
+        """These two bundles share no bar."""
+        return Bundles(self.ties, np.vstack([self.apart, [one, other]]))
 
-        for anchor, other, _ in rules:
-            if demand[other] == 1 and first(anchor) != first(other):
-                leader[max(first(anchor), first(other))] = min(first(anchor), first(other))
-        ties = {(first(item), item): 1 for item in leader}
-        for anchor, other, count in rules:
-            if demand[other] != 1 or count > 1:
-                ties[first(anchor), other] = max(ties.get((first(anchor), other), 0), count)
-        table = np.array([(*pair, count) for pair, count in ties.items()], np.int64).reshape(-1, 3)
-        copies = demand.copy()
-        np.subtract.at(copies, table[:, 1], table[:, 2])
-        return cls(table[:, 0], table[:, 1], table[:, 2], copies)
+    def joined(self, anchor: int, other: int) -> "Bundles":
+        """A copy of the other bundle joins the anchor's, and brings its ties and conflicts along."""
+        ties = np.vstack([self.ties, [anchor, other, 1]])
+        ties[ties[:, 0] == other, 0] = anchor
+        inherited = self.apart[(self.apart == other).any(axis=1)]
+        return Bundles(ties, np.vstack([self.apart, np.where(inherited == other, anchor, inherited)]))
 
-    def rivals(self, node: Node, anchor: int, other: int) -> list[int]:
-        """The other bundles with pieces of `other` that could be on one bar with the anchor, sharing them."""
-        problem = node.problem
-        if problem.demand[other] == 1:  # then the rule itself joins the bundles
-            return []
-        leader = np.arange(problem.items)
-        single = problem.demand[self.tied] == 1
-        leader[self.tied[single]] = self.anchor[single]
-        apart = {frozenset(pair) for pair in leader[node.at_most[node.at_most[:, 2] == 0, :2]].tolist()}
-        own = int(leader[anchor])
-        unshared = self.totals(problem.widths * (problem.demand == 1))
-        room = problem.capacities.max() - unshared[own] - problem.widths[other]
-        return [
-            rival
-            for rival in self.anchor[self.tied == other].tolist()
-            if rival != own and unshared[rival] <= room and frozenset((own, rival)) not in apart
-        ]
+    def left_for(self, most: Ints) -> "Bundles":
+        """Without the bundles that have been cut."""
+        return Bundles(self.ties[most[self.ties[:, 0]] > 0], self.apart[(most[self.apart] > 0).all(axis=1)])
 
-    def totals(self, per_item: Ints) -> Ints:
-        """For each bundle, the total of an amount given for each item along the first axis."""
-        totals = per_item.copy()
-        np.add.at(totals, self.anchor, (per_item[self.tied].T * self.count).T)
-        return totals
+    def copies(self, most: Ints) -> Ints:
+        """How many of each bundle may be cut, if so many of each item may."""
+        copies = most.copy()
+        np.subtract.at(copies, self.ties[:, 1], self.ties[:, 2])
+        return copies
 
-    def unfolded(self, rows: Ints) -> Ints:
-        """Rows of counts of bundles, as counts of items."""
-        return _shifted(rows, self.anchor, self.tied, self.count)
+    def members(self, items: int) -> Patterns:
+        """The pieces of each bundle."""
+        own = np.arange(items)
+        if not len(self.ties):
+            return Patterns.single(own, own, np.ones_like(own))
+        entries = np.vstack([np.column_stack([own, own, np.ones_like(own)]), self.ties])
+        return Patterns.from_entries(own, *entries.T)
 
-    def folded(self, rows: Ints) -> Ints:
-        """Rows of counts of items, as counts of bundles. A broken bundle shows as a count out of range."""
-        return _shifted(rows, self.anchor, self.tied, -self.count)
-
-    def allows(self, node: Node, patterns: Patterns) -> Flags:
-        """Which patterns keep to the node's demand and rules."""
-        apart = node.at_most.T
-        items = np.unique(np.concatenate([self.anchor, self.tied, apart[0], apart[1]]))
-        counts, place = patterns.counts_of(items), items.searchsorted
-        folded = _shifted(counts, place(self.anchor), place(self.tied), -self.count)
-        broken = ((folded < 0) | (folded > self.copies[items])).any(axis=1)
-        broken |= ((counts[:, place(apart[0])] > 0) & (counts[:, place(apart[1])] > apart[2])).any(axis=1)
-        allowed: Flags = ~broken & patterns.within(node.problem.demand)
-        return allowed
-
-    def upper_bounds(self, node: Node, patterns: Patterns) -> Floats:
-        """How often the node lets each pattern be cut."""
-        listed = True if node.pool is None else node.pool.find(patterns) >= 0
-        upper_bounds = np.where(listed, np.full(len(patterns), math.inf), 0.0)
-        if len(node.caps):
-            cap = node.caps.patterns.find(patterns)
-            upper_bounds[cap >= 0] = 0.0
-            caps, first_column = np.unique(cap, return_index=True)  # a pattern may have two columns
-            upper_bounds[first_column[caps >= 0]] = node.caps.times[caps[caps >= 0]]
-        return np.where(self.allows(node, patterns), upper_bounds, 0.0)
+    def folded(self, patterns: Patterns, most: Ints) -> tuple[Ints, Flags]:
+        """For each entry, its count of bundles; and which patterns keep to the bundles and conflicts."""
+        counts, allowed = patterns.count.copy(), np.ones(len(patterns), np.bool_)
+        if self:
+            conflicts = np.column_stack([self.apart, np.ones(len(self.apart), np.int64)])
+            ties, apart = _lists(self.ties, len(most)), _lists(conflicts, len(most))
+            _fold(_Lists(patterns.start, patterns.item, counts), ties, apart, self.copies(most), allowed)
+        return counts, allowed
 
 
-def _shifted(rows: Ints, sources: Ints, targets: Ints, factors: Ints) -> Ints:
-    shifted = rows.copy(order="F")
-    for source, target, factor in zip(sources.tolist(), targets.tolist(), factors.tolist(), strict=True):
-        shifted[:, target] += factor * rows[:, source]
-    return shifted
+def _lists(rows: Ints, items: int) -> _Lists:
+    order = np.argsort(rows[:, 0], kind="stable")
+    return _Lists(starts_of(np.bincount(rows[:, 0], minlength=items)), rows[order, 1], rows[order, 2])
+
+
+@kernel
+def _fold(patterns: _Lists, ties: _Lists, apart: _Lists, copies: Ints, allowed: Flags) -> None:
+    free = copies.copy()
+    for item in range(len(free)):
+        free[item] = 0
+    for pattern in range(len(allowed)):
+        first, last = patterns.start[pattern], patterns.start[pattern + 1]
+        for entry in range(first, last):
+            free[patterns.other[entry]] = patterns.number[entry]
+        for entry in range(first, last):
+            anchor = patterns.other[entry]
+            for tie in range(ties.start[anchor], ties.start[anchor + 1]):
+                taken = min(free[ties.other[tie]], ties.number[tie])
+                free[ties.other[tie]] -= taken
+                allowed[pattern] &= taken == ties.number[tie]
+        for entry in range(first, last):
+            item = patterns.other[entry]
+            patterns.number[entry] = free[item]
+            allowed[pattern] &= free[item] <= copies[item]
+            for conflict in range(apart.start[item], apart.start[item + 1]):
+                allowed[pattern] &= free[item] == 0 or free[apart.other[conflict]] == 0
+        for entry in range(first, last):
+            free[patterns.other[entry]] = 0

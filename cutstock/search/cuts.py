@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutstock.colgen.master import ZERO, MasterSolution
+from cutstock.colgen.master_solution import ZERO, MasterSolution
 from cutstock.problem.patterns import Flags, Floats, Ints
 from cutstock.problem.problem import Problem
 from cutstock.tuning import SEARCH
@@ -17,7 +17,7 @@ def violated_cuts(problem: Problem, solution: MasterSolution, eligible: Flags, m
     fractional = np.abs(amounts - np.round(amounts)) > ZERO
     items = np.unique(patterns.item[fractional[patterns.owner]])
     items = items[eligible[items]][: SEARCH.most_cut_items]
-    counts, demand = patterns.counts_of(items).T, problem.demand[items]
+    counts, demand = patterns.counts_of(items).T, problem.most[items]
     odd, surplus = (counts & 1).astype(np.bool_), (counts * amounts).sum(axis=1) - demand
     triples = _suspects(odd, amounts, surplus, demand % 2 == 1)
     odd_bars = np.einsum("tp,p->t", np.bitwise_xor.reduce(odd[triples], axis=1), amounts)

@@ -1,39 +1,95 @@
 """A node of the exact search."""
 
+import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from cutstock.problem.patterns import Ints, Packing, Patterns
-from cutstock.problem.problem import Problem
-
-
-def _no_rules() -> Ints:
-    return np.zeros((0, 3), np.int64)
+from cutstock.colgen.restrictions import Restrictions
+from cutstock.problem.patterns import Flags, Floats, Packing, Patterns
+from cutstock.problem.problem import UNLIMITED, Problem
+from cutstock.search.bundles import Bundles
+from cutstock.search.record import Record
 
 
 @dataclass(frozen=True)
 class Node:
     """`fixed` is cut and `problem` is left. Its plans that beat the best so far cost `bound` or more.
 
-    A row of `at_least` or `at_most` holds an anchor, another item, and a number of that item's pieces on the
-    anchor's bar. `caps` holds patterns with the most times that each is cut. Where there is a `pool`, only
-    its patterns and the capped ones are cut. `pair` names the two items of the last rule.
-
-    Anchors that are tied to pieces of the same length share a bundle, or cannot share a bar.
+    `caps` holds patterns with the most times that each is still cut. Where there is a `pool`, only its
+    patterns and the capped ones are cut. No bar leaves more than `max_waste`. `pair` names the two bundles
+    of the last branch, if it was on two. `record` collects this node's part of the proof.
     """
 
     problem: Problem
     bound: float
+    record: Record = field(default_factory=Record)
     fixed: Packing = field(default_factory=Packing.empty)
-    at_least: Ints = field(default_factory=_no_rules)
-    at_most: Ints = field(default_factory=_no_rules)
+    bundles: Bundles = field(default_factory=Bundles)
     caps: Packing = field(default_factory=Packing.empty)
     pool: Patterns | None = None
+    max_waste: int = UNLIMITED
     pair: tuple[int, int] | None = None
     depth: int = 0
 
     @property
     def restricts_only_bars(self) -> bool:
         """Whether the branches that led here were all on numbers of bars."""
-        return not (len(self.fixed) or len(self.caps) or len(self.at_most) or len(self.at_least))
+        return not (len(self.fixed) or len(self.caps) or self.bundles)
+
+    def allows(self, patterns: Patterns) -> Flags:
+        """Which legal patterns keep to the node, if they are not capped. The pool is not asked."""
+        return self._admits(patterns) & patterns.within(self.problem.most_per_bar)
+
+    def restrictions(self) -> Restrictions:
+        """The node, as pricing sees it."""
+        problem, bundles, pool = self.problem, self.bundles, self.pool
+        if pool is not None:
+            kept = self.allows(pool) & (problem.supply[pool.stock] > 0)
+            kept &= self.caps.patterns.find(pool) < 0
+            pool = pool if kept.all() else pool[kept]
+        return Restrictions(
+            problem,
+            bundles.members(problem.items),
+            bundles.copies(problem.most),
+            self._allows_proposed,
+            bundles.apart,
+            self._live_caps,
+            pool,
+            self.max_waste,
+        )
+
+    def upper_bounds(self, columns: Patterns) -> Floats:
+        """How often the node lets each of the master's columns be cut."""
+        allowed = self.allows(columns)
+        if self.pool is not None:
+            allowed &= self.pool.find(columns) >= 0
+        upper_bounds = np.where(allowed, math.inf, 0.0)
+        if len(self.caps):
+            cap = self.caps.patterns.find(columns)
+            upper_bounds[cap >= 0] = 0.0
+            caps, first_column = np.unique(cap, return_index=True)  # a pattern may have two columns
+            upper_bounds[first_column[caps >= 0]] = self._live_caps.times[caps[caps >= 0]]
+        return upper_bounds
+
+    @cached_property
+    def _live_caps(self) -> Packing:
+        patterns = self.caps.patterns
+        if not len(patterns):
+            return self.caps
+        live = self._admits(patterns) & patterns.within(self.problem.most)
+        return Packing(patterns, self.caps.times * (live & (self.problem.supply[patterns.stock] > 0)))
+
+    def _admits(self, patterns: Patterns) -> Flags:
+        admitted = self.bundles.folded(patterns, self.problem.most)[1]
+        if self.max_waste < UNLIMITED:
+            admitted &= self.problem.waste(patterns) <= self.max_waste
+        return admitted
+
+    def _allows_proposed(self, patterns: Patterns) -> Flags:
+        allowed = self.allows(patterns) & (self.caps.patterns.find(patterns) < 0)
+        if self.pool is not None:
+            allowed &= self.pool.find(patterns) >= 0
+        allowed[allowed] = self.problem.allows(patterns[allowed])
+        return allowed

@@ -22,7 +22,7 @@ def with_tallies(incumbent: Incumbent) -> Problem:
     """The problem with two rows for each useful tally, itself and negated, which no plan violates yet."""
     problem, tallies = incumbent.problem, _thin_tallies(incumbent)
     rows = np.stack([tallies, -tallies], axis=1).reshape(-1, problem.stocks)
-    return replace(problem, tallies=rows, tally_rhs=rows.min(axis=1, initial=0) * problem.pieces)
+    return replace(problem, tallies=rows, tally_rhs=rows.min(axis=1, initial=0) * problem.most_bars)
 
 
 def _thin_tallies(incumbent: Incumbent) -> Ints:
@@ -35,7 +35,7 @@ def _thin_tallies(incumbent: Incumbent) -> Ints:
     multiples = np.arange(1, SEARCH.tally_multiples + 1)
     exact = np.outer(multiples, problem.costs / unit)
     weights = exact.round()
-    heaviest = min(_LARGEST_WEIGHT, _LARGEST_TOTAL // problem.pieces)
+    heaviest = min(_LARGEST_WEIGHT, _LARGEST_TOTAL // problem.most_bars)
     widths = np.abs(exact - weights) @ ranges + multiples * gap / unit
     chosen, widest = [], np.sort(ranges)[-2]
     for row, width in zip(weights, widths, strict=True):

@@ -3,7 +3,7 @@ import pulp
 import pytest
 
 from cutstock import SolverError, relax, solve
-from cutstock.colgen import lp_solvers, master, pulp_model
+from cutstock.colgen import master, pulp_model, warm_highs
 
 
 @pytest.mark.parametrize("solver", ["HiGHS", "cbc"])
@@ -35,13 +35,13 @@ def test_a_solver_that_stops_early_is_not_believed(classic):
 
 
 def test_a_solution_that_is_called_optimal_and_is_not(classic, monkeypatch):
-    solve_lp = lp_solvers.WarmHighs.solve
+    solve_lp = warm_highs.WarmHighs.solve
 
     def halved_duals(self, problem, deadline):
         solution = solve_lp(self, problem, deadline)
-        return pulp_model.LpSolution(solution.values, solution.duals / 2)
+        return pulp_model.LpSolution(solution.objective, solution.values, solution.duals / 2)
 
-    monkeypatch.setattr(lp_solvers.WarmHighs, "solve", halved_duals)
+    monkeypatch.setattr(warm_highs.WarmHighs, "solve", halved_duals)
     with pytest.raises(SolverError, match="not optimal"):
         relax(classic)
 
@@ -61,7 +61,7 @@ def test_a_program_may_use_highs_with_other_settings_before_and_after(classic):
         highs.run()
         return highs.getObjectiveValue()
 
-    lp_solvers.release_highs()
+    warm_highs.release_highs()
     for threads in (3, 2):
         assert own_model(threads) == 7
         assert relax(classic).value == pytest.approx(452.25)

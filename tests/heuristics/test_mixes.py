@@ -6,8 +6,9 @@ import tracemalloc
 import numpy as np
 
 from cutstock import Instance, Stock, solve
+from cutstock.heuristics.greedy import greedy_plan
 from cutstock.heuristics.mixes import Mixes
-from cutstock.preparation import first_incumbent
+from cutstock.problem.incumbent import Incumbent
 from cutstock.problem.scaling import split
 from cutstock.search.tallies import with_tallies
 
@@ -15,7 +16,9 @@ FEET_IN_MM = [3658, 4877, 6096]
 
 
 def incumbent_of(instance):
-    return first_incumbent(split(instance)[0])
+    incumbent = Incumbent(split(instance)[0])
+    incumbent.update_plan(greedy_plan(incumbent.problem))
+    return incumbent
 
 
 def timber(seed, scale=1):

@@ -35,7 +35,7 @@ def test_what_is_written_is_read_back(knapsacks):
     given = [*knapsacks, Knapsack([], [], 0), Knapsack([-0.1], [2**60], 2**61, 1, exact=True)]
     lab.write_knapsacks(given, "recording.json")
     for before, after in zip(given, lab.read_knapsacks("recording.json"), strict=True):
-        assert all(np.array_equal(value, getattr(after, name)) for name, value in vars(before).items())
+        assert all(np.array_equal(value, getattr(before, name)) for name, value in vars(after).items())
 
 
 def test_version_1_loads():

@@ -3,11 +3,10 @@ import random
 import numpy as np
 
 from cutstock import Instance
-from cutstock.colgen.master import MasterSolution
+from cutstock.colgen.master_solution import MasterSolution
 from cutstock.problem.patterns import Patterns
 from cutstock.problem.scaling import split
 from cutstock.search.branching import Brancher
-from cutstock.search.bundles import Bundles
 from cutstock.search.node import Node
 
 
@@ -25,11 +24,10 @@ def all_plans(problem):
 
 
 def belongs(plan, node):
-    bundles = Bundles.of(node)
-    return (bundles.copies >= 0).all() and bundles.allows(node, Patterns.from_rows(0, np.array(plan))).all()
+    return node.allows(Patterns.from_rows(0, np.array(plan))).all()
 
 
-def test_every_plan_of_a_node_is_a_plan_of_a_child():
+def test_every_plan_of_a_node_is_a_plan_of_one_child():
     shared = 0
     for seed in range(40):
         rng = random.Random(seed)
@@ -44,7 +42,7 @@ def test_every_plan_of_a_node_is_a_plan_of_a_child():
             if children[0].pair is None:  # the anchors' bars are the same in both plans
                 break
             kept = [[plan for plan in plans if belongs(plan, child)] for child in children]
-            assert set().union(*kept) == set(plans), seed
-            shared += len(children) > 2
+            assert sorted(kept[0] + kept[1]) == plans, seed
+            shared += np.count_nonzero(node.bundles.ties[:, 1] == 3) > 1
             node, plans = rng.choice([pair for pair in zip(children, kept, strict=True) if pair[1]][-2:])
     assert shared > 2

@@ -5,9 +5,9 @@ import random
 
 import pytest
 
-from cutstock import InfeasibleError, Instance, Stock, optimise, preparation, solve
+from cutstock import InfeasibleError, Instance, Stock, engine, optimise, solve
 from cutstock.heuristics.repair import Repairer
-from cutstock.search import branching, tree
+from cutstock.search import bounding, branching
 from cutstock.tuning import HEURISTICS, SEARCH
 from tests.reference import full_model_cost, near_proportional_order, random_order
 
@@ -25,11 +25,11 @@ def bare_search(request, monkeypatch):
     monkeypatch.setattr(HEURISTICS, "starting_work", 0)
     monkeypatch.setattr(optimise, "fullest_first", lambda *_: None)
     monkeypatch.setattr(optimise, "dive", lambda *_: iter(()))
-    monkeypatch.setattr(preparation, "greedy_plan", lambda _: None)
+    monkeypatch.setattr(engine, "greedy_plan", lambda _: None)
     if "pool" in request.param:
         monkeypatch.setattr(SEARCH, "largest_pool", 1)
     if "cuts" in request.param:
-        monkeypatch.setattr(tree, "violated_cuts", lambda *_: [])
+        monkeypatch.setattr(bounding, "violated_cuts", lambda *_: [])
 
 
 @pytest.mark.parametrize("most", [1, 3, 30])

@@ -10,7 +10,7 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 import cutstock
-from cutstock.colgen.lp_solvers import find_solver
+from cutstock.colgen.pulp_solvers import find_solver
 from cutstock.colgen.settings import Settings
 from cutstock.errors import CutstockError, InputError
 from cutstock.lab.brief import BriefList, BriefTuple

@@ -1,0 +1,124 @@
+"""What branching has decided, as pricing sees it, and the walks that keep to it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from cutstock.colgen.pattern_walk import Bars, Charges, Conflicts, Members, Walk
+from cutstock.colgen.walk_table import Candidates, TableShape, bounding_table
+from cutstock.problem.patterns import Flags, Floats, Ints, Packing, Patterns, starts_of
+from cutstock.problem.problem import UNLIMITED, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Restrictions:
+    """A pattern of `problem` is made of up to `copies[b]` of each bundle b, which holds item b and others.
+
+    A row of `apart` holds two bundles that share no bar.
+    `caps` holds patterns with the most times that each is cut. Where there is a `pool`, no other uncapped
+    pattern is cut. No bar leaves more than `max_waste`. `allows` says which patterns may be new columns.
+    """
+
+    problem: Problem
+    bundles: Patterns
+    copies: Ints
+    allows: Callable[[Patterns], Flags]
+    apart: Ints = field(default_factory=lambda: np.zeros((0, 2), np.int64))
+    caps: Packing = field(default_factory=Packing.empty)
+    pool: Patterns | None = None
+    max_waste: int = UNLIMITED
+
+    @classmethod
+    def none(cls, problem: Problem) -> "Restrictions":
+        """Only the problem's own rules."""
+        items = np.arange(problem.items)
+        return cls(problem, Patterns.single(items, items, np.ones_like(items)), problem.most, problem.usable)
+
+    def walk(self, profits: Ints, floors: Floats, charges: Charges, every_item: bool) -> Walk:
+        """The walk over the patterns worth more than their stock's floor.
+
+        Unless `every_item` is set, it leaves out the bundles of no value.
+        """
+        bars, candidates = self._bars, self._candidates
+        worth = self.bundles.values(profits)[candidates.bundle]
+        kept = (worth > 0) | (every_item or self._needs_filling)
+        candidates = candidates._replace(profits=worth).chosen(kept)
+        capacity, pieces = int(bars.capacity.max(initial=0)), int(bars.max_pieces.max(initial=0))
+        binding = (bars.max_pieces == self.problem.limits[bars.stock]).any()
+        groups = int(bars.max_groups.max(initial=0)) or None
+        shape = TableShape.fitting(len(candidates.bundle), capacity, groups, pieces if binding else None)
+        if groups and shape.group_layers == 1:
+            by_width = np.argsort(candidates.widths, kind="stable")
+            candidates = candidates.chosen(by_width)
+            bars = bars._replace(max_groups=np.zeros_like(bars.stock))
+        table = bounding_table(candidates, shape, capacity, int(bars.max_waste.max(initial=0)), pieces)
+        bars = bars._replace(floor=floors[bars.stock].astype(float))
+        return Walk(table, shape.shift, candidates, bars, self._members, self._conflicts(), charges)
+
+    @cached_property
+    def _needs_filling(self) -> bool:
+        return bool((self._bars.max_waste < self._bars.capacity).any())
+
+    @cached_property
+    def _bars(self) -> Bars:
+        problem, rules = self.problem, self.problem.rules
+        stock = np.flatnonzero(problem.supply > 0)
+        capacity, pieces = problem.capacities[stock], problem.most_pieces[stock]
+        waste, nothing = np.minimum(capacity, self.max_waste), np.zeros_like(stock)
+        if rules is None:
+            return Bars(stock, capacity, pieces, waste, nothing, pieces, pieces, nothing, np.zeros(0))
+        # The kerf is the smallest share of the longest piece, so that piece gives the least width.
+        least = [
+            used * int(problem.widths[0]) // int(rules.net[0]) for used in rules.min_used[stock].tolist()
+        ]
+        waste = np.minimum(
+            waste, [max(room - own, 0) for room, own in zip(capacity.tolist(), least, strict=True)]
+        )
+        lengths, labels = (np.minimum(own[stock], pieces) for own in (rules.max_lengths, rules.max_labels))
+        groups = labels if rules.limits_labels else lengths
+        groups = groups if (groups < pieces).any() else nothing
+        used = rules.min_used[stock]
+        return Bars(
+            stock, capacity, pieces, waste.astype(np.int64), used, lengths, labels, groups, np.zeros(0)
+        )
+
+    @cached_property
+    def _candidates(self) -> Candidates:
+        problem, rules, bars = self.problem, self.problem.rules, self._bars
+        ones = np.ones_like(problem.widths)
+        widths, sizes, net = (
+            np.maximum(self.bundles.values(own).astype(np.int64), 1)
+            for own in (problem.widths, ones, rules.net if rules else problem.widths)
+        )
+        fitting = np.minimum(bars.capacity.max(initial=0) // widths, bars.max_pieces.max(initial=0) // sizes)
+        copies = np.minimum(np.minimum(self.copies, problem.most_per_bar), fitting)
+        group = ones
+        if rules is not None and bars.max_groups.any():
+            group = rules.label_of if rules.limits_labels else -rules.length_of
+        order = np.lexsort((widths, group))
+        order = order[copies[order] > 0]
+        return Candidates(
+            order, group[order], widths[order], sizes[order], net[order], copies[order], np.zeros(0)
+        )
+
+    @cached_property
+    def _members(self) -> Members:
+        bundles, rules, nothing = self.bundles, self.problem.rules, np.zeros_like(self.problem.widths)
+        groups = (rules.length_of, rules.label_of) if rules else (nothing, nothing)
+        return Members(bundles.start, bundles.item, bundles.count, *groups)
+
+    def _conflicts(self) -> Conflicts:
+        """The branches, and the pairs that a user's hereditary rule has refused so far."""
+        pairs = self.apart
+        if learnt := self.problem.rules and self.problem.rules.conflicts():
+            holders: list[list[int]] = [[] for _ in range(self.problem.items)]
+            for item, bundle in zip(self.bundles.item.tolist(), self.bundles.owner.tolist(), strict=True):
+                holders[item].append(bundle)
+            refused = [pair for one, other in learnt for pair in product(holders[one], holders[other])]
+            pairs = np.concatenate([pairs, np.array(refused, np.int64)])
+        one, other = np.concatenate([pairs, pairs[:, ::-1]]).T
+        start = starts_of(np.bincount(one, minlength=self.problem.items))
+        return Conflicts(start, other[np.argsort(one, kind="stable")])

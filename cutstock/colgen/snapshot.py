@@ -1,0 +1,61 @@
+"""Any PuLP problem as arrays, for a master that a user may edit and for a solver that gives no duals."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pulp
+
+from cutstock.colgen.pulp_model import Sparse
+from cutstock.errors import InputError
+from cutstock.problem.patterns import Floats, starts_of
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Minimise `costs` · x, with each variable and each row of `matrix` between its two bounds."""
+
+    variables: list[Any]
+    rows: list[Any]
+    costs: Floats
+    variable_bounds: Floats
+    row_bounds: Floats
+    matrix: Sparse
+
+    @classmethod
+    def of(cls, problem: Any) -> "Snapshot":
+        """Read the problem as it stands. Integer variables are read as continuous."""
+        if problem.sense != pulp.LpMinimize:
+            raise InputError("the master must stay a minimisation")
+        variables, rows = list(problem.variables()), list(problem.constraints())
+        place = {variable.name: number for number, variable in enumerate(variables)}
+        if len(place) < len(variables):
+            twice = next(v.name for number, v in enumerate(variables) if place[v.name] != number)
+            raise InputError(f"two variables of the master are named {twice}")
+        costs = np.zeros(len(variables))
+        for variable, cost in problem.objective.items():
+            costs[place[variable.name]] = cost
+        terms = [list(row.items()) for row in rows]
+        matrix = Sparse(
+            starts_of(np.array([len(own) for own in terms], np.int64)),
+            np.array([place[variable.name] for own in terms for variable, _ in own], np.int64),
+            np.array([value for own in terms for _, value in own], float),
+        )
+        variable_bounds = _bounds([(variable.lowBound, variable.upBound) for variable in variables])
+        row_bounds = _bounds([(row.getLb(), row.getUb()) for row in rows])
+        return cls(variables, rows, costs, variable_bounds, row_bounds, matrix)
+
+    def store_duals(self, problem: Any, duals: Floats) -> None:
+        """Leave a dual on each row. PuLP 3 has rows with no name, and PuLP 4 takes duals only by name."""
+        if isinstance(getattr(type(self.rows[0]), "pi", None), property):
+            problem.assignConsPi(dict(zip((row.name for row in self.rows), duals.tolist(), strict=True)))
+        else:
+            for row, dual in zip(self.rows, duals.tolist(), strict=True):
+                row.pi = dual
+
+
+def _bounds(pairs: list[tuple[float | None, float | None]]) -> Floats:
+    """The lower bounds and the upper bounds, with infinities for none."""
+    bounds = np.array(pairs, float).reshape(-1, 2).T
+    return np.ascontiguousarray(np.where(np.isnan(bounds), [[-math.inf], [math.inf]], bounds))

@@ -1,0 +1,123 @@
+"""Exact pricing where rules, side rows, cuts or branches make it more than a knapsack.
+
+Near the end of a proof only patterns that lose next to nothing can be in a better plan. Once those are
+few they are listed as a pool, and from then on pricing only looks through the list.
+"""
+
+import numpy as np
+
+from cutstock.colgen.master_solution import MasterSolution
+from cutstock.colgen.pattern_walk import Walk
+from cutstock.colgen.prices import Prices
+from cutstock.colgen.pricing_result import PricingResult, columns_wanted
+from cutstock.colgen.restrictions import Restrictions
+from cutstock.colgen.run import Run
+from cutstock.problem.patterns import Floats, Ints, Packing, Patterns
+from cutstock.problem.problem import exact_dot
+from cutstock.tuning import MASTER, SEARCH
+
+_EXACT = 2.0**53  # floats hold whole numbers up to here
+
+
+class WalkPricer:
+    """Finds patterns within the restrictions that beat their stock's threshold, or proves that none do."""
+
+    def __init__(self, restrictions: Restrictions, run: Run) -> None:
+        self.restrictions, self._run = restrictions, run
+        self._problem = restrictions.problem
+        self._wanted = columns_wanted(run, self._problem)
+
+    def price(self, solution: MasterSolution, duals: Floats) -> PricingResult:
+        """Price at these duals of the items, and at the solution's for all other rows."""
+        problem, caps = self._problem, self.restrictions.caps
+        prices = Prices.of(problem, solution, duals)
+        thresholds = np.minimum((solution.thresholds + solution.tolerance) * prices.scale, _EXACT)
+        thresholds = np.maximum(thresholds, 0).astype(np.int64)
+        if len(solution.held):
+            caps += Packing(solution.held, solution.held.most_times(problem.most))
+        if (pool := self.restrictions.pool) is None:
+            found, values = self._walked(prices, thresholds, caps.patterns)
+        else:
+            worth, values = prices.worth(pool), np.zeros_like(thresholds)
+            np.maximum.at(values, pool.stock, worth.astype(np.int64))
+            found = self._best_of(pool, worth - thresholds[pool.stock])
+        if values is None:
+            return PricingResult(found, 0.0, "exact")
+        excess = 0
+        if len(caps):
+            # A capped pattern may be worth more than its stock's value, but only so many times.
+            worth, stock = prices.worth(caps.patterns), caps.patterns.stock
+            np.maximum.at(
+                values, stock, np.minimum(worth * (caps.times > 0), thresholds[stock]).astype(np.int64)
+            )
+            excess = exact_dot(np.maximum(worth - values[stock], 0).astype(np.int64), caps.times)
+            improving = caps.patterns[(worth > thresholds[stock]) & (caps.times > 0)]
+            found += improving[solution.columns.find(improving) < 0]
+        return PricingResult(found, 0.0, "exact", None, prices.bound(values, excess), prices, values, excess)
+
+    def pool(self, last: PricingResult, budget: int) -> Patterns | None:
+        """The uncapped patterns that a plan within `budget` can have by the last prices, if they are few."""
+        if (prices := last.prices) is None or last.bound is None or last.values is None:
+            return None
+        spare = last.bound.spare(budget)
+        floors = np.array([max(value - spare, -_EXACT) - 1 for value in last.values.tolist()], float)
+        if (pool := self.restrictions.pool) is not None:
+            return pool[prices.worth(pool) > floors[pool.stock]]
+        walk = self._walk(prices, floors, every_item=True)
+        listed = walk.all_if_few(SEARCH.largest_pool, self._run)
+        return (
+            None
+            if listed is None
+            else self._above(listed, prices, floors, self.restrictions.caps.patterns)[0]
+        )
+
+    def _walked(self, prices: Prices, thresholds: Ints, capped: Patterns) -> tuple[Patterns, Ints | None]:
+        """Patterns above their stock's threshold, and the most that a bar of each stock is worth."""
+        rules = self._problem.rules
+        known = rules and len(rules.conflicts())
+        every_item = not self._problem.allows_surplus
+        walk = self.restrictions.walk(prices.duals, thresholds.astype(float), prices.charges(), every_item)
+        best = walk.best(self._wanted, self._run)
+        found = self._above(best, prices, thresholds, capped)[0]
+        if not len(found) and rules and len(rules.conflicts()) != known:
+            return self._walked(prices, thresholds, capped)
+        unsettled = best.stock
+        if not len(found) and (len(best) or prices.rewards_patterns):
+            # The walk's best were refused for what it cannot see, so it must list the others too.
+            found = self._listed(prices, thresholds, capped)
+            unsettled = unsettled if len(found) else found.stock
+        if prices.rewards_patterns:
+            return found, None if len(found) else thresholds
+        values = np.zeros_like(thresholds)
+        values[walk.bars.stock] = np.maximum(walk.upper_bounds(), 0)
+        settled = np.bincount(unsettled, minlength=len(values)) == 0
+        return found, np.where(settled, np.minimum(values, thresholds), values)
+
+    def _listed(self, prices: Prices, thresholds: Ints, capped: Patterns) -> Patterns:
+        for batch in self._walk(prices, thresholds, every_item=True).every(
+            MASTER.listed_at_a_time, self._run
+        ):
+            found, gains = self._above(batch, prices, thresholds, capped)
+            if len(found):
+                return self._best_of(found, gains)
+        return Patterns.blank()
+
+    def _walk(self, prices: Prices, floors: Floats | Ints, every_item: bool) -> Walk:
+        lowest = np.full(len(floors), -1e300) if prices.rewards_patterns else floors.astype(float)
+        return self.restrictions.walk(prices.duals, lowest, prices.charges(), every_item)
+
+    def _above(
+        self, patterns: Patterns, prices: Prices, floors: Floats | Ints, capped: Patterns
+    ) -> tuple[Patterns, Floats]:
+        """Apply what the walk does not know: caps, a user's rules, side rows. Also gives each one's lead."""
+        rules = self._problem.rules
+        if len(capped) and len(patterns):
+            patterns = patterns[capped.find(patterns) < 0]
+        if rules is not None and rules.custom:
+            patterns = patterns[self._problem.allows(patterns)]
+        gains = prices.worth(patterns) - floors[patterns.stock]
+        return (patterns, gains) if (gains > 0).all() else (patterns[gains > 0], gains[gains > 0])
+
+    def _best_of(self, patterns: Patterns, gains: Floats) -> Patterns:
+        improving = np.flatnonzero(gains > 0)
+        return patterns[improving[np.argsort(-gains[improving], kind="stable")[: self._wanted]]]

@@ -1,0 +1,82 @@
+"""Starting from patterns that a user has: yesterday's plan, or columns of their own."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from cutstock.errors import InputError
+from cutstock.heuristics.greedy import greedy_plan
+from cutstock.heuristics.rounding import without_surplus
+from cutstock.model.plan import Pattern, Plan
+from cutstock.problem.incumbent import Incumbent
+from cutstock.problem.part import Part
+from cutstock.problem.patterns import Ints, Packing, Patterns
+from cutstock.problem.problem import Problem
+
+
+def patterns_of(initial: Plan | Mapping[str, Any] | None) -> tuple[Pattern, ...]:
+    """The patterns of a plan or its JSON."""
+    if not isinstance(initial, Plan | Mapping | None):
+        raise InputError(f"initial must be a Plan, or its JSON as a dict, not {type(initial).__name__}")
+    return (
+        ()
+        if initial is None
+        else (initial if isinstance(initial, Plan) else Plan.from_dict(initial)).patterns
+    )
+
+
+def legal_columns(part: Part, patterns: Iterable[Pattern]) -> Patterns:
+    """The patterns of this material that are still legal, on each stock that they suit."""
+    own = [part.variants(pattern) for pattern in patterns if pattern.material == part.material]
+    columns = trimmed(part.problem, Patterns.joined(own))
+    return columns[part.problem.usable(columns)]
+
+
+def trimmed(problem: Problem, patterns: Patterns) -> Patterns:
+    """Without the pieces beyond the order, where leaving them out can break no rule."""
+    if not problem.allows_surplus:
+        return patterns
+    count = np.minimum(patterns.count, problem.most[patterns.item])
+    kept = count > 0
+    return Patterns.from_entries(patterns.stock, patterns.owner[kept], patterns.item[kept], count[kept])
+
+
+def start_from(incumbent: Incumbent, patterns: Iterable[Pattern]) -> None:
+    """Offer the incumbent an earlier plan: as it is, or cut down and completed if the order has changed."""
+    part, problem = incumbent.part, incumbent.problem
+    rolls: Counter[tuple[tuple[int, ...], ...]] = Counter()
+    for pattern in patterns:
+        if pattern.material == part.material:
+            variants = part.variants(pattern)
+            rolls[tuple(variants[problem.allows(variants)].keys())] += min(
+                pattern.count, problem.most_bars * part.batch
+            )
+    runs = [(keys, count // part.batch) for keys, count in rolls.items() if keys and count >= part.batch]
+    if runs:
+        keys, times = zip(*_on_cheapest_stock(problem, runs), strict=True)
+        kept = without_surplus(Packing(Patterns.from_keys(keys), np.array(times, np.int64)), problem.most)
+        if (ending := greedy_plan(problem.after(kept))) is not None:
+            incumbent.update_plan((kept + ending).merged())
+
+
+def _on_cheapest_stock(
+    problem: Problem, runs: list[tuple[tuple[tuple[int, ...], ...], int]]
+) -> list[tuple[tuple[int, ...], int]]:
+    """Share each run among its variants, as far as the stock lasts. That is a transportation problem."""
+    wanted: Ints = np.zeros(problem.stocks, np.int64)
+    for keys, times in runs:
+        wanted[keys[0][0]] += times
+    if (wanted <= problem.supply).all():  # the first variant is the cheapest
+        return [(keys[0], times) for keys, times in runs]
+    import networkx
+
+    graph = networkx.DiGraph()
+    for number, (keys, times) in enumerate(runs):
+        graph.add_edge("runs", number, capacity=times)
+        for stock, *_ in keys:
+            graph.add_edge(number, ("stock", stock), weight=int(problem.costs[stock]))
+            graph.add_edge(("stock", stock), "racks", capacity=int(problem.supply[stock]))
+    flow = networkx.max_flow_min_cost(graph, "runs", "racks")
+    return [(key, flow[number]["stock", key[0]]) for number, (keys, _) in enumerate(runs) for key in keys]

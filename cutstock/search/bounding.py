@@ -1,0 +1,141 @@
+"""Raising a node's bound by pricing and cuts.
+
+A node is closed only by a bound in integers, so no tolerance of the LP solver enters a proof.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from cutstock.colgen.loop import generate_columns
+from cutstock.colgen.master import Master
+from cutstock.colgen.master_solution import MasterSolution, cut_limits
+from cutstock.colgen.pricing import ChainPricer
+from cutstock.colgen.pricing_result import PricingResult
+from cutstock.colgen.run import Run
+from cutstock.colgen.stabilisation import Smoothing
+from cutstock.colgen.walk_pricing import WalkPricer
+from cutstock.errors import SolverError
+from cutstock.heuristics.mixes import Mixes
+from cutstock.problem.incumbent import Incumbent
+from cutstock.problem.patterns import Ints, Patterns
+from cutstock.problem.problem import Problem
+from cutstock.search.branching import splits_a_bar
+from cutstock.search.cuts import violated_cuts
+from cutstock.search.node import Node
+from cutstock.search.record import Evidence
+from cutstock.tuning import SEARCH
+
+
+class Bounder:
+    """Solves the nodes' LPs on one master, which it builds anew when it must."""
+
+    def __init__(self, master: Master, root: Problem, mixes: Mixes, incumbent: Incumbent, run: Run) -> None:
+        self._master, self._root, self._mixes, self._incumbent, self._run = (
+            master,
+            root,
+            mixes,
+            incumbent,
+            run,
+        )
+        if len(root.tallies):
+            self._rebuild(root, master.patterns, master.cuts)
+
+    def bounded(self, node: Node) -> tuple[Node, MasterSolution | None]:
+        """The node with its bound raised, and its LP's solution unless it is closed."""
+        incumbent = self._incumbent
+        if node.problem.pieces == 0:
+            incumbent.update_plan(node.fixed.merged())
+        if (spent := node.problem.cost_of(node.fixed)) >= incumbent.cost:
+            node.record.bound = spent
+            return node, None
+        if node.problem.side_rows != self._master.problem.side_rows:
+            self._rebuild(node.problem, self._master.patterns, self._master.cuts)
+        with suppress(SolverError):
+            return self._with_cuts(node)
+        # Cuts and old columns are what makes an LP hard, so the second try has no cuts and no history.
+        self._rebuild(node.problem, self._master.patterns, self._master.cuts[:0])
+        return self._priced(node)
+
+    def _with_cuts(self, node: Node) -> tuple[Node, MasterSolution | None]:
+        node, solution = self._priced(node)
+        for _ in range(1 if node.depth else SEARCH.root_cut_rounds):
+            if solution is None or splits_a_bar(node, solution):
+                break
+            eligible = node.bundles.copies(node.problem.most) > 0
+            if not len(cuts := violated_cuts(node.problem, solution, eligible, SEARCH.cuts_a_round)):
+                break
+            self._tidy(node, solution)
+            self._master.add_cuts(cuts)
+            node, solution = self._priced(node)
+        return node, solution
+
+    def _priced(self, node: Node) -> tuple[Node, MasterSolution | None]:
+        master, incumbent, problem = self._master, self._incumbent, node.problem
+        spent = problem.cost_of(node.fixed)
+        pooling = incumbent.cost < math.inf and (node.pool is not None or node.depth % SEARCH.pool_every == 0)
+        # An LP that is down to the node's bound cannot raise it, but only converged duals make a pool.
+        cutoff = -math.inf if pooling else (node.bound - spent) / problem.cost_unit + 1e-9
+        master.restrict(problem, node.upper_bounds(master.columns))
+        walk = WalkPricer(node.restrictions(), self._run)
+        pricer, bound, best = ChainPricer(incumbent.part, self._run, Smoothing(0), walk), node.bound, None
+        try:
+            for step in generate_columns(master, pricer, incumbent, self._run, "search", cutoff):
+                if (duals := step.pricing.bound) is not None:
+                    proved = spent + (duals.cheapest_mix()[0] if step.converged else duals.rounded())
+                    if (proved := incumbent.problem.next_plan_cost(proved)) > bound:
+                        bound, best = proved, step.pricing
+                    if step.converged and node.restricts_only_bars:
+                        self._teach_mixes(step.solution)
+                if bound >= incumbent.cost:
+                    return replace(node, bound=bound), None
+                if len(node.caps):
+                    master.restrict(problem, node.upper_bounds(master.columns))
+        finally:
+            if best is not None:
+                node.record.steps.append(_evidence(best, walk, spent, bound))
+        pool = walk.restrictions.pool
+        if pooling and duals is not None:
+            smaller = walk.pool(step.pricing, int(incumbent.budget) - spent)
+            if smaller is not None and (pool is None or len(smaller) < SEARCH.pool_shrinks * len(pool)):
+                pool = smaller
+                node.record.steps += [_evidence(step.pricing, walk, spent, -math.inf, relied_on=True), "pool"]
+        return replace(node, bound=bound, pool=pool), step.solution
+
+    def _teach_mixes(self, solution: MasterSolution) -> None:
+        """Duals that no pattern improves on hold for every mix of bars, not only for the node's."""
+        root = self._root
+        need = solution.duals @ np.where(solution.duals < 0, root.most, root.demand)
+        need -= solution.cut_duals @ cut_limits(root.most, solution.cuts)
+        self._mixes.learn(solution.thresholds, float(need))
+
+    def _tidy(self, node: Node, solution: MasterSolution) -> None:
+        """PuLP cannot forget rows or variables, so once many are idle the master starts anew."""
+        master, patterns = self._master, self._master.patterns
+        useless = np.zeros(len(patterns), np.bool_)
+        if node.depth == 0 and node.pool is not None:
+            useless = node.pool.find(patterns) < 0
+        if (
+            len(master.cuts) >= SEARCH.most_cuts
+            or master.model.created > SEARCH.most_variables
+            or useless.sum() > 0.4 * len(useless)
+        ):
+            strongest = np.argsort(-solution.cut_duals, kind="stable")[: SEARCH.most_cuts // 2]
+            self._rebuild(
+                node.problem, patterns[~useless], master.cuts[strongest[solution.cut_duals[strongest] > 0]]
+            )
+
+    def _rebuild(self, rows: Problem, patterns: Patterns, cuts: Ints) -> None:
+        """A master of the whole order, with the side rows of a node."""
+        problem = replace(self._root, rules=rows.rules, side_rhs=rows.side_rhs)
+        self._master = Master(problem, self._run, patterns, cuts)
+
+
+def _evidence(
+    result: PricingResult, walk: WalkPricer, spent: int, bound: float, relied_on: bool = False
+) -> Evidence:
+    assert result.prices is not None and result.values is not None
+    capped_bars = int(walk.restrictions.caps.times.sum())
+    return Evidence(result.prices, result.values, result.excess, capped_bars, spent, bound, relied_on)
