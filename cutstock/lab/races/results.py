@@ -127,7 +127,8 @@ def read_results(path: PathLike) -> list[Result]:
                 result = result_from(line)
             # An oracle whose code was mended after a failure has a new fingerprint, but it is the same run.
             run = key_of(replace(result, oracle_fingerprint=None)), result.oracle_parameters or None
-            results.pop(failures.pop(run, ""), None)
+            if (failed := failures.pop(run, key_of(result))) != key_of(result):
+                del results[failed]
             results[key_of(result)] = result
             if result.error is not None:
                 failures[run] = key_of(result)
