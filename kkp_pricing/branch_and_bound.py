@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from kkp_pricing.items import to_selection, usable_items
 from kkp_pricing.jit import kernel
 from kkp_pricing.knapsack import Floats, Ints, Knapsack, Selection
-from kkp_pricing.moves import COUNT, PROFIT, WEIGHT, Rules, Search, is_feasible, may_improve
+from kkp_pricing.moves import COUNT, PROFIT, WEIGHT, Moves, Rules, is_feasible, may_improve, outlook_from
+from kkp_pricing.search import Search
 
 _ADDITION, _REMOVAL, _ROOM, _PLACES, _MOVE = range(5)  # the columns of a node
 _NODES_PER_CHUNK = 2**20
@@ -26,46 +27,55 @@ class BranchAndBound:
     def __call__(self, knapsack: Knapsack, /) -> Selection:
         items = usable_items(knapsack)
         search = Search(items)
-        return to_selection(knapsack, items, search.outcome(branch(search, knapsack.overdue)))
+        return to_selection(knapsack, items, search.outcome(branch(search, knapsack.overdue)), self.name)
+
+
+class _Stack(NamedTuple):
+    """The nodes on the way to the current one, their profits, and the moves of the best selection found."""
+
+    nodes: Ints
+    profits: Floats
+    path: Ints
 
 
 def branch(search: Search, stop: Callable[[], bool]) -> bool:
     """Improve the search's best selection. Returns whether the tree was exhausted before `stop`."""
-    moves = len(search.sizes)
-    nodes, profits, path = np.empty((moves, 5), np.int64), np.empty(moves), np.empty(moves, np.int64)
-    for deepest in (*(glance for glance in _GLANCES if glance < moves), moves):
-        nodes[0], profits[0] = (0, search.first_removal, search.room, search.places, 0), search.profit
+    moves = search.moves()
+    size = len(moves.sizes)
+    stack = _Stack(np.empty((size, 5), np.int64), np.empty(size), np.empty(size, np.int64))
+    for deepest in (*(glance for glance in _GLANCES if glance < size), size):
+        stack.nodes[0], stack.profits[0] = (
+            (0, moves.first_removal, search.room, search.places, 0),
+            search.profit,
+        )
         depth = 0
-        while depth >= 0:
+        while depth >= 0 and search.bound >= search.cutoff:
             if stop():
                 return False
-            depth, search.value, length = _descend(
-                search.rules, search.sizes, search.values, nodes, profits, depth, deepest, search.value, path
-            )
+            depth, value, length = _descend(search.rules, moves, stack, depth, deepest, search.value)
             search.visited += _NODES_PER_CHUNK
             if length:
-                search.best = path[:length].tolist()
-            if deepest < moves:
+                search.record(value, moves.sizes[stack.path[:length]])
+            if deepest < size:
                 break
     return True
 
 
 @kernel
 def _descend(
-    rules: Rules, sizes: Ints, values: Floats, nodes: Ints, profits: Floats, depth: int, deepest: int,
-    best: float, path: Ints,
-) -> tuple[int, float, int]:  # fmt: skip
+    rules: Rules, moves: Moves, stack: _Stack, depth: int, deepest: int, best: float
+) -> tuple[int, float, int]:
     """Go on for a bounded time. Returns the depth, the best value and, if it rose, the length of its `path`.
 
     A selection with too much in it branches on its next removal, and any other on its next addition.
     """
+    (nodes, profits, path), sizes, values = stack, moves.sizes, moves.values
     length = visited = 0
     while depth >= 0 and visited < _NODES_PER_CHUNK:
         visited += 1
         room, places, profit = nodes[depth, _ROOM], nodes[depth, _PLACES], profits[depth]
-        addition, removal = nodes[depth, _ADDITION], nodes[depth, _REMOVAL]
-        promising = may_improve(rules, sizes, values, addition, removal, room, places, profit, best)
-        if not promising or depth == deepest:
+        outlook = outlook_from(moves, nodes[depth, _ADDITION], nodes[depth, _REMOVAL])
+        if not may_improve(rules, outlook, room, places, profit, best) or depth == deepest:
             depth -= 1
             continue
         kind = _REMOVAL if room < 0 or places < 0 else _ADDITION

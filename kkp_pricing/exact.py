@@ -13,11 +13,11 @@ import numpy as np
 
 from kkp_pricing.alternatives import MAX_COUNTS
 from kkp_pricing.branch_and_bound import branch
-from kkp_pricing.core import grow_core
-from kkp_pricing.items import Items, Outcome, to_selection, usable_items
+from kkp_pricing.items import Items, Outcome, most_that_fit, to_selection, usable_items
 from kkp_pricing.knapsack import Floats, Ints, Knapsack, Selection
-from kkp_pricing.moves import Search
 from kkp_pricing.relaxation import relax
+from kkp_pricing.search import Search
+from kkp_pricing.sparse import run_sparse_dp
 from kkp_pricing.table import Shape, Table
 
 _QUICK_CELLS = 1_000_000
@@ -50,16 +50,22 @@ class ExactDP:
         return Shape.within(_QUICK_CELLS, len(knapsack), knapsack.capacity, limit).cells
 
     def __call__(self, knapsack: Knapsack, /) -> Selection:
-        return _solve(knapsack, self.lazy, 0.0)
+        items = usable_items(knapsack)
+        return to_selection(knapsack, items, _solve(knapsack, items, self.lazy, 0.0), self.name)
 
 
-def solve_within(knapsack: Knapsack, epsilon: float) -> Selection:
-    """The exact DP, free to stop once its value is proved to be at least OPT − epsilon·|OPT|."""
-    return _solve(knapsack, False, epsilon / (1 + epsilon))
-
-
-def _solve(knapsack: Knapsack, lazy: bool, gap: float) -> Selection:
+def solve_within(knapsack: Knapsack, epsilon: float, start: Selection) -> Selection:
+    """Go on from a scheme's selection, until the value is proved to be at least OPT − epsilon·|OPT|."""
     items = usable_items(knapsack)
+    others = start.alternatives if len(start.alternatives) else None
+    bound = items.to_own_scale(start.upper_bound)
+    known = Outcome(start.counts, items.value(start.counts), bound, alternatives=others)
+    outcome = _solve(knapsack, items, False, epsilon / (1 + epsilon), known.value).or_else(known)
+    return to_selection(knapsack, items, outcome, "hand-over")
+
+
+def _solve(knapsack: Knapsack, items: Items, lazy: bool, gap: float, floor: float = -math.inf) -> Outcome:
+    """A selection worth no more than `floor` is of no interest."""
     threshold = items.to_own_scale(knapsack.threshold)
     indices = items.copies.nonzero()[0]
     first = None
@@ -67,14 +73,10 @@ def _solve(knapsack: Knapsack, lazy: bool, gap: float) -> Selection:
     if not items.exact and 0 < len(indices) <= most_items:
         first = _by_table(knapsack, items, indices, threshold, lazy)
         if not first.timed_out:
-            return to_selection(knapsack, items, first)
-    floor = max(first.value if first else -math.inf, threshold if lazy else -math.inf)
+            return first
+    floor = max(floor, first.value if first else -math.inf, threshold if lazy else -math.inf)
     outcome = _by_moves(knapsack, Search(items, gap, floor), threshold if lazy else math.inf)
-    if first:
-        better = max(first, outcome, key=lambda candidate: candidate.value)
-        bound = min(first.bound, outcome.bound)
-        outcome = Outcome(better.counts, better.value, bound, outcome.timed_out, first.alternatives)
-    return to_selection(knapsack, items, outcome)
+    return outcome.or_else(first) if first else outcome
 
 
 def _by_moves(knapsack: Knapsack, search: Search, enough: float) -> Outcome:
@@ -86,7 +88,7 @@ def _by_moves(knapsack: Knapsack, search: Search, enough: float) -> Outcome:
     def stop() -> bool:
         return content() or knapsack.overdue()
 
-    finished = grow_core(search, stop) or branch(search, stop)
+    finished = run_sparse_dp(search, stop) or branch(search, stop)
     return search.outcome(finished)._replace(timed_out=not finished and not content())
 
 
@@ -94,7 +96,7 @@ def _by_table(knapsack: Knapsack, items: Items, indices: Ints, threshold: float,
     """The outcome is marked as timed out if the search of the tables ran out of nodes."""
     indices = indices[items.weights[indices].argsort(kind="stable")]
     weights, copies, capacity = items.weights[indices], items.copies[indices], items.capacity
-    most = _most_items(weights, copies, capacity)
+    most = most_that_fit(weights, copies, capacity)
     limit = items.limit if items.limited and items.limit < most else None
     profits, scale = _whole_profits(items.profits[indices], limit or most)
     threshold *= scale
@@ -136,15 +138,6 @@ def _optimise(
         )
         floor, finished = table.improve(chosen, floor, _SEARCH_NODES)
     return (min(floor, table.upper_bound) if finished else table.upper_bound), finished
-
-
-def _most_items(weights: Ints, copies: Ints, capacity: int) -> int:
-    """How many items fit together, the lightest first."""
-    whole = int(np.searchsorted(np.cumsum(weights * copies, dtype=np.float64), capacity, side="right"))
-    most = int(copies[:whole].sum())
-    if whole < len(weights):
-        most += (capacity - int(weights[:whole] @ copies[:whole])) // int(weights[whole])
-    return most
 
 
 def _whole_profits(profits: Floats, most_items: int) -> tuple[Floats, float]:

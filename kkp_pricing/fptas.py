@@ -2,20 +2,24 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from kkp_pricing.alternatives import with_alternatives
-from kkp_pricing.grid import Classes, TooFineError
-from kkp_pricing.items import ROUNDOFF, Items, Outcome, lightest, total_weight, usable_items
+from kkp_pricing.grid import TooFineError
+from kkp_pricing.items import Items, Outcome, lightest, total_weight, usable_items
 from kkp_pricing.knapsack import Floats, Ints, Knapsack
 from kkp_pricing.profit_table import ProfitTable, States
+from kkp_pricing.pruned_table import by_pruned_table
 from kkp_pricing.relaxation import relax
-from kkp_pricing.rounding import Levels, parallel, serial
-from kkp_pricing.scheme import SPENT, Scheme
+from kkp_pricing.rounding import Levels
+from kkp_pricing.scheme import Scheme
+from kkp_pricing.split import Split, partition_and_round
 
+_QUICK_WORK = 50_000_000  # cell updates, which take some hundredths of a second
 _SHARPENINGS = 256  # each takes a pass over the states, so a fixed number keeps to the paper's time
 
 
@@ -24,20 +28,32 @@ class FPTAS(Scheme):
     """The hybrid-rounding FPTAS: a value of at least (1 − epsilon)·OPT, in time linear in the items.
 
     It honours the knapsack's deadline and, unless the count must be exact, its request for alternatives.
-    An epsilon whose table would not fit in 256 MB is served by `ExactDP`.
+    Where the paper's table would be large, it keeps only the states that bounds cannot rule out.
     """
 
     name: ClassVar[str] = "fptas"
 
     def work(self, knapsack: Knapsack) -> int:
-        """An estimate of the cell updates that the table takes, made without solving anything."""
-        items = usable_items(knapsack)
+        """An estimate of the cell updates that the full table takes, made without solving anything."""
+        return self._work(usable_items(knapsack))
+
+    def _work(self, items: Items) -> int:
         inner = max(self.epsilon, 1e-18) / 3
         most = min(items.limit, math.ceil(1 / inner))
         rows = min(float(items.copies.sum(dtype=float)), 2 * most / inner)
         return int(rows * most / inner * (most / 3 if items.limited else 1))
 
+    def _is_quick(self, items: Items) -> bool:
+        return self._work(items) <= _QUICK_WORK
+
     def _improve(self, knapsack: Knapsack, items: Items, start: Outcome) -> Outcome:
+        if self._is_quick(items) or _wants_alternatives(knapsack, items, start):
+            with suppress(TooFineError):
+                return self._by_full_table(knapsack, items, start)
+        return by_pruned_table(knapsack, items, start, self.epsilon, self.early_exit)
+
+    def _by_full_table(self, knapsack: Knapsack, items: Items, start: Outcome) -> Outcome:
+        """The paper's four steps."""
         split = partition_and_round(items, start, self.epsilon)
         table = tabulate_large_items(items, start, split.large)
         if not table.fill(knapsack):
@@ -52,17 +68,8 @@ class FPTAS(Scheme):
         )
 
     def _may_stop(self, knapsack: Knapsack, items: Items, start: Outcome) -> bool:
-        return super()._may_stop(knapsack, items, start) and not _wants_alternatives(knapsack, items, start)
-
-
-class Split(NamedTuple):
-    """The two reduced sets. They hold a selection whose rounded value is (1 − share)·OPT − loss or more."""
-
-    large: Levels
-    small: Classes
-    threshold: float
-    share: float
-    loss: float
+        lacks_alternatives = start.alternatives is None and _wants_alternatives(knapsack, items, start)
+        return super()._may_stop(knapsack, items, start) and not lacks_alternatives
 
 
 class Filled(NamedTuple):
@@ -73,21 +80,6 @@ class Filled(NamedTuple):
     small_counts: Ints
     bound: float
     timed_out: bool = False
-
-
-def partition_and_round(items: Items, start: Outcome, epsilon: float) -> Split:
-    """Step 1: round the large items serially and the small ones in parallel."""
-    inner = SPENT * epsilon / 4
-    threshold = inner * start.value
-    if ((items.profits <= threshold) & (items.copies > 0)).any():
-        small = parallel(items, start, inner, items.limit, up_to=threshold)
-        return Split(
-            serial(items, start, inner, items.limit, threshold), small, threshold, inner, 2 * threshold
-        )
-    # With no small items, two of the four losses do not arise, and the other two may be twice as large.
-    none = np.empty(0, np.int64)
-    large = serial(items, start, 2 * inner, items.limit, threshold)
-    return Split(large, Classes(none, none, none, np.empty(0)), threshold, 2 * inner, 2 * threshold)
 
 
 def tabulate_large_items(items: Items, start: Outcome, large: Levels) -> ProfitTable:
@@ -137,7 +129,7 @@ def best_selection(items: Items, start: Outcome, split: Split, table: ProfitTabl
     counts[split.large.classes.indices] = table.counts(filled.level, filled.layer)
     counts[split.small.indices] = filled.small_counts
     value = items.value(counts)
-    bound = min(start.bound, (filled.bound + split.loss) / (1 - split.share) * (1 + 64 * ROUNDOFF))
+    bound = min(start.bound, split.true_bound(filled.bound))
     if value < start.value:
         counts, value = start.counts, start.value
     return Outcome(counts, value, bound, filled.timed_out)

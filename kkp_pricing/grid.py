@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kkp_pricing.items import Items
+from kkp_pricing.items import Items, Outcome
 from kkp_pricing.jit import kernel
 from kkp_pricing.knapsack import Floats, Ints
 from kkp_pricing.quickselect import COPIES, ITEM, KEY, keep_smallest
@@ -15,7 +15,11 @@ _MAX_CLASSES = 2**23
 
 
 class TooFineError(ValueError):
-    """The tables for this epsilon would not fit in memory."""
+    """The tables for this epsilon would not fit in memory. `outcome` is what was found until then."""
+
+    def __init__(self, message: str, outcome: Outcome | None = None) -> None:
+        super().__init__(message)
+        self.outcome = outcome
 
 
 class Grid(NamedTuple):

@@ -22,7 +22,7 @@ class HalfApproximation:
 
     def __call__(self, knapsack: Knapsack, /) -> Selection:
         items = usable_items(knapsack).shifted()
-        return to_selection(knapsack, items, half(items))
+        return to_selection(knapsack, items, half(items), self.name)
 
 
 def half(items: Items) -> Outcome:

@@ -66,6 +66,14 @@ class Outcome(NamedTuple):
     timed_out: bool = False
     alternatives: Ints | None = None
 
+    def or_else(self, earlier: "Outcome") -> "Outcome":
+        """The better selection and the better bound of this outcome and an earlier one."""
+        better = earlier if earlier.value > self.value else self
+        others = earlier.alternatives if self.alternatives is None else self.alternatives
+        if others is not None and others is not better.alternatives:
+            others = others[(others != better.counts).any(axis=1)]
+        return Outcome(better.counts, better.value, min(self.bound, earlier.bound), self.timed_out, others)
+
 
 def usable_items(knapsack: Knapsack) -> Items:
     """Cap the copies at what a selection can hold, and bring the profits into a safe range."""
@@ -98,12 +106,12 @@ def usable_items(knapsack: Knapsack) -> Items:
     )
 
 
-def to_selection(knapsack: Knapsack, items: Items, outcome: Outcome) -> Selection:
+def to_selection(knapsack: Knapsack, items: Items, outcome: Outcome, method: str) -> Selection:
     """State an outcome in the knapsack's own profits."""
     value = true_value(knapsack, outcome.counts) if items.exponent or items.shift else outcome.value
     bound = value if outcome.bound <= outcome.value and not items.shift else true_bound(items, outcome.bound)
     alternatives = () if outcome.alternatives is None else outcome.alternatives
-    return Selection(outcome.counts, value, max(value, bound), alternatives, outcome.timed_out)
+    return Selection(outcome.counts, value, max(value, bound), alternatives, outcome.timed_out, method)
 
 
 def true_bound(items: Items, bound: float) -> float:
@@ -128,6 +136,17 @@ def lightest(weights: Ints, copies: Ints, count: int) -> tuple[Ints, Ints]:
     pool = np.column_stack((weights[indices], indices, copies[indices]))
     end = keep_smallest(pool, 0, len(pool), count) if count else 0
     return pool[:end, ITEM], pool[:end, COPIES]
+
+
+def most_that_fit(weights: Ints, copies: Ints, capacity: int) -> int:
+    """How many copies fit together, given the items by rising weight. No selection holds more."""
+    totals = np.cumsum(weights * copies)  # these may overflow, but only after passing the capacity
+    beyond = (totals > capacity).nonzero()[0]
+    if not len(beyond):
+        return int(copies.sum())
+    whole = beyond[0]
+    room = capacity - (int(totals[whole - 1]) if whole else 0)
+    return int(copies[:whole].sum()) + room // int(weights[whole])
 
 
 def total_weight(weights: Ints, counts: Ints) -> int:

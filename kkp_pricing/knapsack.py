@@ -85,7 +85,8 @@ class Selection:
 
     `upper_bound` is a proved bound on the optimum, or infinity. Each row of `alternatives` holds the
     counts of a further feasible selection. `timed_out` says that the deadline cut the oracle short,
-    so that its guarantee need not hold; the upper bound still does.
+    so that its guarantee need not hold; the upper bound still does. `method` says how the oracle got
+    its answer: for a scheme, "early-exit", "scheme" or "hand-over".
     """
 
     counts: Ints
@@ -93,6 +94,7 @@ class Selection:
     upper_bound: float
     alternatives: Ints
     timed_out: bool
+    method: str = ""  # the default serves selections that were pickled without it
 
     def __init__(
         self,
@@ -101,6 +103,7 @@ class Selection:
         upper_bound: float = math.inf,
         alternatives: ArrayLike = (),
         timed_out: bool = False,
+        method: str = "",
     ) -> None:
         chosen = _naturals(counts, "counts")
         others = np.asarray(alternatives)
@@ -112,6 +115,7 @@ class Selection:
             upper_bound=float(upper_bound),
             alternatives=_naturals(others.ravel(), "alternatives").reshape(len(others), len(chosen)),
             timed_out=timed_out,
+            method=method,
         )
 
     def __repr__(self) -> str:

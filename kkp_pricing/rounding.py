@@ -12,10 +12,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kkp_pricing.grid import Classes, Grid, reduce_items
+from kkp_pricing.grid import Classes, Grid, TooFineError, reduce_items
 from kkp_pricing.half import half
-from kkp_pricing.items import Items, Outcome, usable_items
-from kkp_pricing.knapsack import Floats, Ints, Knapsack, checked_epsilon, natural
+from kkp_pricing.items import Items, Outcome, most_that_fit, usable_items
+from kkp_pricing.knapsack import MAX_INTEGER, Floats, Ints, Knapsack, checked_epsilon, natural
+
+_FEW_ITEMS = 16  # a bound this low on the number of large items is not worth a sort to tighten
+_FINEST = 1e-9  # below this the levels would not be exact, and the grid says so
+_FEW_CLASSES = 2**16
+_CLASSES_PER_ITEM = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,18 +81,47 @@ def parallel(items: Items, start: Outcome, epsilon: float, gamma: int, up_to: fl
 
 def serial(items: Items, start: Outcome, epsilon: float, gamma: int, above: float) -> Levels:
     """Round the items worth more than `above` geometrically, and those that remain arithmetically."""
-    first = reduce_items(items, Grid(above, 1.0, 1 / (1 - epsilon)), gamma, start.bound, above=above)
+    if epsilon > _FINEST and _is_sparse(math.log(max(items.largest / above, 1)) / epsilon, items.profits):
+        first = _unrounded(items, start, above)
+    else:
+        first = reduce_items(items, Grid(above, 1.0, 1 / (1 - epsilon)), gamma, start.bound, above=above)
     if not len(first.indices):
         return Levels(first, start.value, 0)
     weights = items.weights[first.indices]
     most = min(gamma, int(start.bound / first.profits[0]))
     if least_weight := int(weights.min()):
         most = min(most, items.capacity // least_weight)
+    if most > _FEW_ITEMS:
+        order = weights.argsort()
+        most = min(most, most_that_fit(weights[order], first.copies[order], items.capacity))
     unit = epsilon * start.value / most
+    if _is_sparse(first.profits[-1] / unit, weights):
+        levels = np.floor(first.profits / unit)
+        if levels[-1] >= 2**52:
+            raise TooFineError("epsilon is too small: it makes over 2**52 levels of profit")
+        return Levels(
+            Classes(first.indices, first.copies, levels.astype(np.int64), levels * unit), unit, most
+        )
     second = reduce_items(
         Items(first.profits, weights, first.copies, *items[3:]), Grid(unit), most, start.bound
     )
     return Levels(Classes(first.indices[second.indices], *second[1:]), unit, most)
+
+
+def _is_sparse(classes: float, items: Floats | Ints) -> bool:
+    """With so many classes hardly two items share one, so listing the classes would be time lost."""
+    return classes > _CLASSES_PER_ITEM * len(items) + _FEW_CLASSES
+
+
+def _unrounded(items: Items, start: Outcome, above: float) -> Classes:
+    """The items worth more than `above`, each a class of its own."""
+    indices = ((items.profits > above) & (items.copies > 0)).nonzero()[0]
+    indices = indices[items.profits[indices].argsort(kind="stable")]
+    profits = items.profits[indices]
+    copies = np.minimum(
+        items.copies[indices], np.minimum(start.bound / profits, MAX_INTEGER).astype(np.int64)
+    )
+    return Classes(indices, copies, np.arange(len(indices)), profits)
 
 
 def _arithmetic(items: Items, start: Outcome, epsilon: float, gamma: int) -> Classes:

@@ -9,8 +9,6 @@ import numpy as np
 import pytest
 
 from kkp_pricing import FPTAS, CapraraFPTAS, ExactDP, HalfApproximation, Knapsack, fptas, profit_table
-from kkp_pricing.half import half
-from kkp_pricing.items import usable_items
 from tests.kkp_pricing.reference import medium_knapsacks, pricing_knapsack, worth
 
 
@@ -60,15 +58,14 @@ def test_work_grows_as_epsilon_falls():
     assert 0 < FPTAS(0.2).work(knapsack) < FPTAS(0.02).work(knapsack) < FPTAS(5e-324).work(knapsack)
 
 
-@pytest.mark.parametrize("scheme", [FPTAS, CapraraFPTAS])
-def test_choices_that_outgrow_their_memory_go_to_the_exact_dp(scheme, monkeypatch):
+@pytest.mark.parametrize(("scheme", "method"), [(FPTAS, "scheme"), (CapraraFPTAS, "hand-over")])
+def test_choices_that_outgrow_their_memory_are_served_otherwise(scheme, method, monkeypatch):
     monkeypatch.setattr(profit_table, "MAX_WORDS", 24_000)
     weights = np.arange(3000, 1000, -1)  # each item improves on the last
     knapsack = Knapsack(weights + 500, weights, 7000, 4)
-    items = usable_items(knapsack)
-    with pytest.raises(ValueError, match="table of choices"):
-        scheme(0.01)._improve(knapsack, items, half(items))
-    assert scheme(0.01, early_exit=False)(knapsack).value >= 0.99 * ExactDP()(knapsack).value
+    selection = scheme(0.01, early_exit=False)(knapsack)
+    assert selection.value >= 0.99 * ExactDP()(knapsack).value
+    assert selection.method == method
 
 
 def test_memory_stays_within_three_times_the_input():
