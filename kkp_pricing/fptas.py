@@ -35,19 +35,22 @@ class FPTAS(Scheme):
 
     def work(self, knapsack: Knapsack) -> int:
         """An estimate of the cell updates that the full table takes, made without solving anything."""
-        return self._work(usable_items(knapsack))
+        items = usable_items(knapsack)
+        return self._work(items, float(items.copies.sum(dtype=float)))
 
-    def _work(self, items: Items) -> int:
+    def _work(self, items: Items, copies: float) -> int:
         inner = max(self.epsilon, 1e-18) / 3
         most = min(items.limit, math.ceil(1 / inner))
-        rows = min(float(items.copies.sum(dtype=float)), 2 * most / inner)
+        rows = min(copies, 2 * most / inner)
         return int(rows * most / inner * (most / 3 if items.limited else 1))
 
     def _is_quick(self, items: Items) -> bool:
-        return self._work(items) <= _QUICK_WORK
+        if self._work(items, math.inf) <= _QUICK_WORK:  # as in most pricing, which is spared the sum
+            return True
+        return self._work(items, float(items.copies.sum(dtype=float))) <= _QUICK_WORK
 
     def _improve(self, knapsack: Knapsack, items: Items, start: Outcome) -> Outcome:
-        if self._is_quick(items) or _wants_alternatives(knapsack, items, start):
+        if _wants_alternatives(knapsack, items, start) or self._is_quick(items):
             with suppress(TooFineError):
                 return self._by_full_table(knapsack, items, start)
         return by_pruned_table(knapsack, items, start, self.epsilon, self.early_exit)
@@ -62,10 +65,8 @@ class FPTAS(Scheme):
         best = best_selection(items, start, split, table, filled)
         if not _wants_alternatives(knapsack, items, best):
             return best
-        large, threshold = split.large, items.to_own_scale(knapsack.threshold)
-        return with_alternatives(
-            items, best, table, large.classes.indices, large.unit, threshold, knapsack.max_alternatives
-        )
+        threshold = items.to_own_scale(knapsack.threshold)
+        return with_alternatives(items, best, table, split.large.unit, threshold, knapsack.max_alternatives)
 
     def _may_stop(self, knapsack: Knapsack, items: Items, start: Outcome) -> bool:
         lacks_alternatives = start.alternatives is None and _wants_alternatives(knapsack, items, start)
@@ -86,7 +87,7 @@ def tabulate_large_items(items: Items, start: Outcome, large: Levels) -> ProfitT
     """Step 2: the DP over rounded profit and count, ready to be filled."""
     indices, copies, levels, _ = large.classes
     table = ProfitTable(items.subset(indices, copies), levels, large.most, start.bound / large.unit)
-    if copies.sum(dtype=float) > len(table.steps):
+    if table.copies > len(table.steps):
         raise TooFineError("epsilon is too small for the table of choices")
     return table
 
@@ -97,22 +98,22 @@ def fill_with_small_items(knapsack: Knapsack, items: Items, split: Split, table:
     The dual prices of each fill bound those of all other states. A state whose bound is within one small
     item of the best value is left out, since H½ might lose that much on it anyway.
     """
-    small = items.subset(split.small.indices, split.small.copies)._replace(largest=split.threshold)
+    small = items.subset(split.small.indices, split.small.copies)
     states = table.undominated(items.limit)
-    rooms, places = items.capacity - states.weights, items.limit - states.counts
     values = _rounded_values(small, states, split.large.unit)
     if not len(small.profits):
         state = int(values.argmax())
         return Filled(
             int(states.levels[state]), int(states.counts[state]), small.copies, float(values[state])
         )
+    rooms, places = items.capacity - states.weights, items.limit - states.counts
     bounds = values + places * split.threshold
     best_value, best, proved = -math.inf, (0, 0, small.copies), 0.0
     for turn, state in enumerate(_by_promise(bounds)):
         if bounds[state] <= best_value + split.threshold:
             break
         room, limit = int(rooms[state]), int(places[state])
-        fill = relax(small._replace(capacity=room, limit=limit))
+        fill = relax(small._replace(capacity=room, limit=limit, largest=split.threshold))
         if (value := values[state] + small.value(fill.counts)) > best_value:
             best_value, best = value, (int(states.levels[state]), int(states.counts[state]), fill.counts)
         proved, bounds[state] = max(proved, values[state] + fill.bound), -math.inf

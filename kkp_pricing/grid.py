@@ -60,12 +60,12 @@ def reduce_items(
     """
     terms = grid.terms(min(items.largest, up_to))
     ranks, sizes = np.empty(len(items.profits), np.int32), np.zeros(len(terms), np.int64)
-    _classify(items.profits, items.copies, above, up_to, terms, *grid, ranks, sizes)
+    _classify(items.profits, items.copies, above, up_to, terms, grid, ranks, sizes)
     bins = np.empty((len(terms), 4), np.int64)
     pool = np.empty((_lay_out(terms, sizes, most, bound, items.exact, bins), 3), np.int64)
     kept = _keep_lightest(items.weights, items.copies, ranks, bins, pool)
-    rank, indices, copies = pool[:kept].T.copy()
-    return Classes(indices, copies, rank, terms[rank])
+    columns = pool[:kept].T.copy()
+    return Classes(columns[ITEM], columns[COPIES], columns[KEY], terms[columns[KEY]])
 
 
 # The columns of `bins`: a class's part of the pool, how many copies it keeps, and what is too heavy for it.
@@ -86,13 +86,12 @@ def _classify(
     above: float,
     up_to: float,
     terms: Floats,
-    unit: float,
-    steps: float,
-    ratio: float,
+    grid: Grid,
     ranks: NDArray[np.int32],
     sizes: Ints,
 ) -> None:
     """Give each item the rank of its term, or −1, and count the items of each rank."""
+    unit, steps, ratio = grid
     per_unit, per_power = 1 / unit, 1 / math.log(ratio)
     for item in range(len(profits)):
         profit, rank = profits[item], -1

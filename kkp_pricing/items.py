@@ -110,8 +110,17 @@ def to_selection(knapsack: Knapsack, items: Items, outcome: Outcome, method: str
     """State an outcome in the knapsack's own profits."""
     value = true_value(knapsack, outcome.counts) if items.exponent or items.shift else outcome.value
     bound = value if outcome.bound <= outcome.value and not items.shift else true_bound(items, outcome.bound)
-    alternatives = () if outcome.alternatives is None else outcome.alternatives
-    return Selection(outcome.counts, value, max(value, bound), alternatives, outcome.timed_out, method)
+    others = outcome.alternatives
+    selection = object.__new__(Selection)  # these counts need no checking, which pricing would feel
+    vars(selection).update(
+        counts=outcome.counts,
+        value=float(value),
+        upper_bound=float(max(value, bound)),
+        alternatives=np.empty((0, len(knapsack)), np.int64) if others is None else others,
+        timed_out=outcome.timed_out,
+        method=method,
+    )
+    return selection
 
 
 def true_bound(items: Items, bound: float) -> float:

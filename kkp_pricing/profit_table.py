@@ -21,6 +21,24 @@ class States(NamedTuple):
     weights: Ints
 
 
+class Cells(NamedTuple):
+    """The arrays of a `ProfitTable`, and the levels and weights of its items."""
+
+    least: Ints
+    taken: Ints
+    steps: Ints
+    levels: Ints
+    weights: Ints
+
+
+class _Progress(NamedTuple):
+    """The item and the copy of it that come next, and the steps so far."""
+
+    item: int
+    copy: int
+    size: int
+
+
 class ProfitTable:
     """`least[l, a]` is g(a, l), or more than the capacity. If the limit cannot bind, l is always 0.
 
@@ -34,13 +52,20 @@ class ProfitTable:
         if layers * (top + 1) > MAX_WORDS // 4:
             raise TooFineError("epsilon is too small for the table of profits")
         width = int(top) + 1
-        words = min(int(items.copies.sum(dtype=float)) // 64 + 1, MAX_WORDS // (layers * width + 64) - 1)
+        self.copies = int(items.copies.sum(dtype=float))
+        words = min(self.copies // 64 + 1, MAX_WORDS // (layers * width + 64) - 1)
         self.items, self.levels = items, levels
-        self.least = np.full((layers, width), items.capacity + 1)
+        self.least = np.empty((layers, width), np.int64)
+        self.least.fill(items.capacity + 1)
         self.least[0, 0] = 0
         self.taken = np.zeros((words, layers, width), np.int64)
         self.steps = np.empty(64 * words, np.int64)
         self.size = 0
+
+    @property
+    def cells(self) -> Cells:
+        """What the steps so far have made of the table."""
+        return Cells(self.least, self.taken, self.steps[: self.size], self.levels, self.items.weights)
 
     def fill(self, knapsack: Knapsack) -> bool:
         """Add the items, and say whether that was done before the knapsack's deadline."""
@@ -48,16 +73,14 @@ class ProfitTable:
         reach, spare = np.zeros((layers, 2), np.int64), np.empty(width, np.int64)
         reach[1:, 0] = width
         reach[0, 1] = 1
-        item = copy = 0
+        cells, item, copy = Cells(self.least, self.taken, self.steps, self.levels, items.weights), 0, 0
         while item < len(self.levels):
             if knapsack.overdue():
                 return False
             if self.size == len(self.steps):
                 raise TooFineError("epsilon is too small for the table of choices")
-            item, copy, self.size = _add_items(
-                self.least, self.taken, self.steps, reach, spare, self.levels, items.weights, items.copies,
-                items.limited, item, copy, self.size,
-            )  # fmt: skip
+            progress = _Progress(item, copy, self.size)
+            item, copy, self.size = _add_items(cells, items.copies, items.limited, progress, reach, spare)
         return True
 
     def undominated(self, most: int) -> States:
@@ -68,18 +91,19 @@ class ProfitTable:
         found = np.empty((3, self.least.size), np.int64)
         lightest = np.empty(self.least.shape[1], np.int64)
         size = _undominated(self.least[: most + 1], self.items.capacity, self.items.exact, lightest, found)
-        return States(*found[:, :size])
+        return States(found[0, :size], found[1, :size], found[2, :size])
 
     def counts(self, level: int, count: int) -> Ints:
         """How many copies of each item make up a state."""
         path = np.empty(self.size, np.int64)
-        length = trace(self.taken, self.steps[: self.size], self.levels, level, count, path)
+        length = trace(self.cells, level, count, path)
         return np.bincount(path[:length], minlength=len(self.levels))
 
 
 @kernel
-def trace(taken: Ints, steps: Ints, levels: Ints, level: int, count: int, path: Ints) -> int:
+def trace(cells: Cells, level: int, count: int, path: Ints) -> int:
     """Write the items of a state into `path`, one entry a copy, and return how many there are."""
+    _, taken, steps, levels, _ = cells
     length, step = 0, len(steps) - 1
     while step >= 0 and level + count > 0:
         bits = taken[step >> 6, count, level] << (63 - (step & 63))  # this step's bit is now the sign
@@ -99,20 +123,10 @@ def trace(taken: Ints, steps: Ints, levels: Ints, level: int, count: int, path: 
 
 @kernel
 def _add_items(
-    least: Ints,
-    taken: Ints,
-    steps: Ints,
-    reach: Ints,
-    spare: Ints,
-    levels: Ints,
-    weights: Ints,
-    copies: Ints,
-    counted: bool,
-    item: int,
-    copy: int,
-    size: int,
+    cells: Cells, copies: Ints, counted: bool, progress: _Progress, reach: Ints, spare: Ints
 ) -> tuple[int, int, int]:
     """Go on from a copy of an item, for a bounded time. Layer l uses the range of levels `reach[l]`."""
+    (least, taken, steps, levels, weights), (item, copy, size) = cells, progress
     layers, width = least.shape
     rise, updates = 1 if counted else 0, 0
     while item < len(levels) and size < len(steps) and updates < _UPDATES_PER_CHUNK:

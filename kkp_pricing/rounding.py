@@ -17,7 +17,7 @@ from kkp_pricing.half import half
 from kkp_pricing.items import Items, Outcome, most_that_fit, usable_items
 from kkp_pricing.knapsack import MAX_INTEGER, Floats, Ints, Knapsack, checked_epsilon, natural
 
-_FEW_ITEMS = 16  # a bound this low on the number of large items is not worth a sort to tighten
+_SMALL_TABLE = 2_000_000  # cell updates too few to pay for a sort that tightens the number of large items
 _FINEST = 1e-9  # below this the levels would not be exact, and the grid says so
 _FEW_CLASSES = 2**16
 _CLASSES_PER_ITEM = 16
@@ -89,9 +89,9 @@ def serial(items: Items, start: Outcome, epsilon: float, gamma: int, above: floa
         return Levels(first, start.value, 0)
     weights = items.weights[first.indices]
     most = min(gamma, int(start.bound / first.profits[0]))
-    if least_weight := int(weights.min()):
+    if least_weight := int(weights[weights.argmin()]):
         most = min(most, items.capacity // least_weight)
-    if most > _FEW_ITEMS:
+    if len(weights) * most * most > _SMALL_TABLE * epsilon:
         order = weights.argsort()
         most = min(most, most_that_fit(weights[order], first.copies[order], items.capacity))
     unit = epsilon * start.value / most

@@ -51,13 +51,13 @@ class Scheme(ABC):
         best = start
         for rung in rungs:
             origin = start if not coarser or rung._is_quick(items) else best
-            if rung._may_stop(knapsack, items, origin):
+            if coarser and rung._may_stop(knapsack, items, origin):
                 continue
             try:
                 best = rung._improve(knapsack, items, origin).or_else(best)
             except TooFineError as error:
                 return error.outcome.or_else(best) if error.outcome else best, False
-            if best.timed_out or self._may_stop(knapsack, items, best):
+            if rung is self or best.timed_out or self._may_stop(knapsack, items, best):
                 break
         return best, self.epsilon >= _RUNGS[-1]
 

@@ -10,6 +10,7 @@ so that its total weight hardly moves, which keeps the entries bounds whatever t
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,7 @@ from kkp_pricing.knapsack import Floats, Ints
 
 # Alternatives that all share the same few items help a master LP little more than one of them does.
 USES_PER_ITEM = 3
-_NODES_PER_ALTERNATIVE = 3_000
+_NODES_PER_ALTERNATIVE = cast(int, np.int64(3_000))  # for a literal, Numba would compile `_search` twice
 _FEW_ITEMS = 3
 _NARROWEST_LAYERED = 256
 
@@ -49,8 +50,7 @@ class Shape:
         return (self.items + 1) * self.layers * self.width
 
 
-@dataclass(frozen=True)
-class Table:
+class Table(NamedTuple):
     """`best[i, l, c >> shift]` bounds the profit of at most l of the first i items within weight c.
 
     With a slope, add that for each unit of c that the shift drops.
@@ -81,8 +81,9 @@ class Table:
     ) -> "Table":
         """Run the DP."""
         best = np.empty((shape.items + 1, shape.layers, shape.width))
-        _fill(best, shape.shift, slope, profits, weights, copies)
-        return cls(profits, weights, copies, capacity, max_items, shape.shift, slope, best)
+        table = cls(profits, weights, copies, capacity, max_items, shape.shift, slope, best)
+        _fill(table, np.empty(shape.width))
+        return table
 
     @property
     def upper_bound(self) -> float:
@@ -94,12 +95,8 @@ class Table:
 
         Returns its value (or `floor`), and whether the search came to its end within so many nodes.
         """
-        size = len(counts)
-        value, nodes_left = _search(
-            self.best, self.shift, self.slope, self.profits, self.weights, self.copies, self.capacity,
-            self.max_items, -1, float(floor), nodes, counts,
-            np.empty((4, size + 1), np.int64), np.empty(size + 1),
-        )  # fmt: skip
+        stack = _Stack.of_depth(len(counts))
+        value, nodes_left = _search(self, stack, self.max_items, -1, float(floor), nodes, counts)
         return value, nodes_left > 0
 
     def alternatives(self, threshold: float, most: int) -> Ints:
@@ -110,12 +107,23 @@ class Table:
         promise = self.profits + self.best[rest, max(self.best.shape[1] - 2, 0), rooms] + self.slope * dropped
         leaders = np.argsort(-promise, kind="stable")[: np.count_nonzero(promise > threshold)]
         found = np.zeros((min(most, len(leaders)), size), np.int64)
-        rows = _harvest(
-            self.best, self.shift, self.slope, self.profits, self.weights, self.copies.copy(), self.capacity,
-            self.max_items, leaders, float(threshold), _NODES_PER_ALTERNATIVE, np.full(size, USES_PER_ITEM),
-            found, np.empty((4, size + 1), np.int64), np.empty(size + 1),
-        )  # fmt: skip
-        return found[:rows]
+        table, uses_left = self._replace(copies=self.copies.copy()), np.full(size, USES_PER_ITEM)
+        return found[: _harvest(table, _Stack.of_depth(size), leaders, float(threshold), uses_left, found)]
+
+
+class _Stack(NamedTuple):
+    """At each depth of the search: the item, its copies taken, and the room, places and profit before it."""
+
+    items: Ints
+    takes: Ints
+    rooms: Ints
+    slots: Ints
+    gained: Floats
+
+    @classmethod
+    def of_depth(cls, depth: int) -> "_Stack":
+        whole = np.empty((4, depth + 1), np.int64)
+        return cls(whole[0], whole[1], whole[2], whole[3], np.empty(depth + 1))
 
 
 @kernel
@@ -128,14 +136,12 @@ def _relax(row: Floats, source: Floats, weight: int, profit: float) -> None:
 
 
 @kernel
-def _fill(
-    best: NDArray[np.float64], shift: int, slope: float, profits: Floats, weights: Ints, copies: Ints
-) -> None:
+def _fill(table: Table, spare: Floats) -> None:
+    profits, weights, copies, _, _, shift, slope, best = table
     layers, width = best.shape[1], best.shape[2]
     for layer in range(layers):
         for cell in range(width):
             best[0, layer, cell] = 0.0
-    spare = np.empty(width)
     for item in range(len(profits)):
         for layer in range(layers):
             for cell in range(width):
@@ -161,15 +167,14 @@ def _fill(
 
 @kernel
 def _search(
-    best: NDArray[np.float64], shift: int, slope: float, profits: Floats, weights: Ints, copies: Ints,
-    capacity: int, max_items: int, leader: int, floor: float, nodes: int, counts: Ints, stack: Ints,
-    gained: Floats,
-) -> tuple[float, int]:  # fmt: skip
+    table: Table, stack: _Stack, max_items: int, leader: int, floor: float, nodes: int, counts: Ints
+) -> tuple[float, int]:
     """Depth-first search, heavy items first, for the best selection above `floor`.
 
     Its heaviest item must be `leader`, unless that is −1. Returns the new floor and the nodes left.
     """
-    items, takes, rooms, slots = stack[0], stack[1], stack[2], stack[3]
+    profits, weights, copies, capacity, _, shift, slope, best = table
+    items, takes, rooms, slots, gained = stack
     top_layer, dropped = best.shape[1] - 1, (1 << shift) - 1
     depth = 0
     items[0] = len(profits) if leader < 0 else leader + 1
@@ -217,23 +222,19 @@ def _search(
 
 @kernel
 def _harvest(
-    best: NDArray[np.float64], shift: int, slope: float, profits: Floats, weights: Ints, copies: Ints,
-    capacity: int, max_items: int, leaders: Ints, threshold: float, nodes: int, uses_left: Ints, found: Ints,
-    stack: Ints, gained: Floats,
-) -> int:  # fmt: skip
+    table: Table, stack: _Stack, leaders: Ints, threshold: float, uses_left: Ints, found: Ints
+) -> int:
     """Fill `found` with each leader's best selection, withdrawing items that have had their uses."""
-    rows = 0
+    rows, max_items = 0, table.max_items
+    is_coarse = table.shift > 0 and table.best.shape[1] == 1
     for leader in leaders:
         if rows == len(found):
             break
         counts = found[rows]
         # Under a coarse table the search can lose itself among light items, so it tries few items first.
-        value, most = threshold, min(_FEW_ITEMS, max_items) if shift > 0 and best.shape[1] == 1 else max_items
+        value, most = threshold, min(_FEW_ITEMS, max_items) if is_coarse else max_items
         while True:
-            value, _ = _search(
-                best, shift, slope, profits, weights, copies, capacity, most, leader, threshold, nodes,
-                counts, stack, gained,
-            )  # fmt: skip
+            value, _ = _search(table, stack, most, leader, threshold, _NODES_PER_ALTERNATIVE, counts)
             if value > threshold or most == max_items:
                 break
             most = most + 1 if most == _FEW_ITEMS else max_items
@@ -243,5 +244,5 @@ def _harvest(
                 if counts[item] > 0:
                     uses_left[item] -= 1
                     if uses_left[item] == 0:
-                        copies[item] = 0
+                        table.copies[item] = 0
     return rows
