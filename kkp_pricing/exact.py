@@ -1,8 +1,8 @@
 """The exact DP, and its choice of method.
 
 A dense table settles most pricing problems, and gives their alternatives. What it leaves open, and what
-it does not suit (very many items, an exact count), goes to the sparse DP around the LP's solution. If
-that outgrows its memory, branch and bound takes over.
+it does not suit (very many items, long selections, an exact count), goes to the sparse DP around the LP's
+solution. If that outgrows its memory, branch and bound takes over.
 """
 
 import math
@@ -26,6 +26,7 @@ _SEARCH_NODES = 400_000
 _EXACT_BITS = 50
 _MOST_TABLE_ITEMS = 2_000
 _MOST_PRICING_ITEMS = 50_000  # only a table gives alternatives, so pricing keeps to it for longer
+_SHORT = 24
 _LONGEST_ROUNDED = 1024
 
 
@@ -69,14 +70,29 @@ def _solve(knapsack: Knapsack, items: Items, lazy: bool, gap: float, floor: floa
     threshold = items.to_own_scale(knapsack.threshold)
     indices = items.copies.nonzero()[0]
     first = None
-    most_items = _MOST_PRICING_ITEMS if knapsack.max_alternatives else _MOST_TABLE_ITEMS
-    if not items.exact and 0 < len(indices) <= most_items:
+    if _suits_table(knapsack, items, indices, lazy):
         first = _by_table(knapsack, items, indices, threshold, lazy)
         if not first.timed_out:
             return first
     floor = max(floor, first.value if first else -math.inf, threshold if lazy else -math.inf)
     outcome = _by_moves(knapsack, Search(items, gap, floor), threshold if lazy else math.inf)
     return outcome.or_else(first) if first else outcome
+
+
+def _suits_table(knapsack: Knapsack, items: Items, indices: Ints, lazy: bool) -> bool:
+    if items.exact or not len(indices):
+        return False
+    if knapsack.max_alternatives or lazy:
+        return len(indices) <= (_MOST_PRICING_ITEMS if knapsack.max_alternatives else _MOST_TABLE_ITEMS)
+    if len(indices) > _MOST_TABLE_ITEMS:
+        return False
+    if Shape.within(_QUICK_CELLS, len(indices), items.capacity, None).shift == 0:
+        return True
+    # Rounded weights err by a cell for each item, so they say little about long selections.
+    order = indices[items.weights[indices].argsort()]
+    return (
+        min(items.limit, most_that_fit(items.weights[order], items.copies[order], items.capacity)) <= _SHORT
+    )
 
 
 def _by_moves(knapsack: Knapsack, search: Search, enough: float) -> Outcome:

@@ -84,8 +84,8 @@ def _least_loss_first(search: Search, charges: Charges) -> Iterator[bool]:
 
 def _heaviest_first(search: Search, charges: Charges) -> Iterator[bool]:
     """Beam searches of growing width. The narrow ones find good selections, which let a wide one keep all."""
-    width = _FIRST_WIDTH
-    while width <= trail.MAX_STATES // 2:
+    width, widest = _FIRST_WIDTH, trail.MAX_STATES // 4
+    while width < _WIDENING * widest:
         moves = search.moves()
         moves = moves.reranked(-np.abs(moves.sizes[:, WEIGHT]).astype(float))
         limits: list[Bound] = [Curves(moves, charges)]
@@ -103,8 +103,8 @@ def _heaviest_first(search: Search, charges: Charges) -> Iterator[bool]:
             age += 1
             if len(frontier) > 1.3 * pruned_size + 64 or age >= 8:
                 bounds = frontier.prune()
-                if len(frontier) > width:
-                    kept = _beam(frontier.states.rows[:, ROOM], bounds, width)
+                if len(frontier) > min(width, widest):
+                    kept = _beam(frontier.states.rows[:, ROOM], bounds, min(width, widest))
                     dropped = max(dropped, np.delete(bounds, kept).max(initial=-np.inf))
                     frontier.keep(kept)
                 pruned_size, age = len(frontier), 0
