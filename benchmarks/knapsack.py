@@ -1,18 +1,20 @@
 """Time the knapsack oracles, and print the tables of docs/knapsack-benchmarks.md.
 
-python benchmarks/knapsack.py [--plot FILE] [--scale 0.01]
+python benchmarks/knapsack.py [--plot FILE] [--scale 0.01] [--only schemes|rivals|fine]
+
+The rivals need OR-Tools: pip install ortools
 """
 
 import argparse
-import dataclasses
-import time
 import tracemalloc
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from importlib.util import find_spec
 from pathlib import Path
-from typing import NamedTuple
 
-import highspy
 import numpy as np
+from hard_knapsacks import correlated
+from knapsack_rivals import fine_epsilons, hard_classes, highs
+from knapsack_timing import Row, Run, duration, show, timed
 
 from kkp_pricing import (
     FPTAS,
@@ -21,27 +23,12 @@ from kkp_pricing import (
     ExactDP,
     HalfApproximation,
     Knapsack,
-    Oracle,
-    Selection,
 )
 
 EPSILON = 0.05
 EPSILONS = (0.4, 0.2, 0.1, 0.05, 0.02, 0.01)
-ORACLE_SECONDS = 3.0
 HIGHS_SECONDS = 10.0
 COLOURS = {"fptas": "#0072B2", "caprara": "#D55E00", "ptas": "#009E73", "exact": "#555555"}
-
-Row = tuple[str, ...]
-
-
-class Run(NamedTuple):
-    """The quickest of some calls of an oracle."""
-
-    seconds: float
-    selection: Selection
-
-    def __str__(self) -> str:
-        return f"over {ORACLE_SECONDS:g} s" if self.selection.timed_out else duration(self.seconds)
 
 
 def convex(size: int, max_items: int, heaviest: int = 10**6, factor: int = 1) -> Knapsack:
@@ -63,18 +50,6 @@ def proportional(size: int, max_items: int, capacity: int, noise: float) -> Knap
     return Knapsack(weights / capacity * random.normal(1, noise, size), weights, capacity, max_items)
 
 
-def timed(oracle: Oracle, knapsack: Knapsack, seconds: float | None = ORACLE_SECONDS) -> Run:
-    """The best of up to seven calls, stopping after two seconds."""
-    runs: list[Run] = []
-    while len(runs) < 7 and sum(run.seconds for run in runs) < 2:
-        deadline = None if seconds is None else time.monotonic() + seconds
-        limited = dataclasses.replace(knapsack, deadline=deadline)
-        start = time.perf_counter()
-        selection = oracle(limited)
-        runs.append(Run(time.perf_counter() - start, selection))
-    return min(runs, key=lambda run: run.seconds)
-
-
 def memory_ratio(knapsack: Knapsack) -> float:
     """The peak of what building and solving allocate, over the size of the profits and weights."""
     tracemalloc.start()
@@ -82,24 +57,6 @@ def memory_ratio(knapsack: Knapsack) -> float:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / (knapsack.profits.nbytes + knapsack.weights.nbytes)
-
-
-def highs_seconds(knapsack: Knapsack, presolve: str) -> tuple[float, bool]:
-    """HiGHS's time for the same guarantee, building the model aside, and whether it got there."""
-    model, size = highspy.Highs(), len(knapsack)
-    model.silent()
-    gap = EPSILON / (1 - EPSILON)  # HiGHS divides by the value, not by the bound
-    for option, value in {"mip_rel_gap": gap, "time_limit": HIGHS_SECONDS, "presolve": presolve}.items():
-        model.setOptionValue(option, value)
-    columns = np.arange(size, dtype=np.int32)
-    model.addVars(size, np.zeros(size), np.ones(size))
-    model.changeColsCost(size, columns, -knapsack.profits)
-    model.changeColsIntegrality(size, columns, np.ones(size, np.uint8))
-    model.addRow(0, knapsack.capacity, size, columns, knapsack.weights.astype(float))
-    model.addRow(0, knapsack.max_items, size, columns, np.ones(size))
-    start = time.perf_counter()
-    model.run()
-    return time.perf_counter() - start, model.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
 
 def scaling(million: int) -> Iterator[Row]:
@@ -124,7 +81,7 @@ def rivals(million: int) -> Iterator[Row]:
     knapsack = convex(million // 10, 20)
     ours = timed(FPTAS(EPSILON), knapsack)
     for presolve in ("on", "off"):
-        seconds, solved = highs_seconds(knapsack, presolve)
+        seconds, solved, _ = highs(knapsack, EPSILON, HIGHS_SECONDS, presolve)
         over = "" if solved else "over "
         name, ratio = f"HiGHS, presolve {presolve}", f"{over}{seconds / ours.seconds:.0f}"
         yield f"{len(knapsack):,}", name, over + duration(seconds), str(ours), ratio
@@ -189,33 +146,32 @@ def plot(runs: dict[str, list[Run]], exact: Run, title: str, path: Path) -> None
     figure.savefig(path, dpi=110)
 
 
-def duration(seconds: float) -> str:
-    """Three digits and a unit."""
-    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
-
-
-def show(title: str, rows: Iterable[Row]) -> None:
-    """Print a Markdown table as its rows arrive."""
-    print(f"\n{title}\n")
-    for number, row in enumerate(rows):
-        print(f"| {' | '.join(row)} |", flush=True)
-        if number == 0:
-            print("|---" * len(row) + "|")
-
-
 def main() -> None:
     """Run every comparison."""
     parser = argparse.ArgumentParser(description="Time the knapsack oracles.")
     parser.add_argument("--plot", type=Path, help="where to draw time and error against epsilon")
     parser.add_argument("--scale", type=float, default=1.0, help="a factor on the large numbers of items")
+    parser.add_argument("--only", choices=["schemes", "rivals", "fine"], help="run just this part")
     options = parser.parse_args()
     if not 0.001 <= options.scale <= 10:
         parser.error("--scale must be from 0.001 to 10")
-    million = round(10**6 * options.scale)
+    if options.only in (None, "rivals") and not find_spec("ortools"):
+        parser.error("the rivals need OR-Tools: pip install ortools, or choose a part with --only")
     for oracle in (FPTAS(EPSILON), ExactDP()):  # compile off the clock
         oracle(convex(3000, 10, heaviest=100))
         oracle(convex(100, 10))
+    ExactDP()(correlated("strongly correlated", 100, 10**6, 0.5))
 
+    if options.only in (None, "schemes"):
+        show_schemes(round(10**6 * options.scale), options.plot)
+    if options.only in (None, "rivals"):
+        show("Hard classes", hard_classes())
+    if options.only in (None, "fine"):
+        show("The FPTAS on grouped items", fine_epsilons())
+
+
+def show_schemes(million: int, picture: Path | None) -> None:
+    """The schemes on many items, and on pricing problems."""
     show(f"FPTAS, k = 10, ε = {EPSILON}", scaling(million))
     show(f"k = 20, ε = {EPSILON}", rivals(million))
     knapsack = convex(million // 10, 10, heaviest=1000)
@@ -226,8 +182,8 @@ def main() -> None:
     }
     title = f"{len(knapsack):,} items, k = 10, weights below 1,000, no early exit"
     show(f"{title}; the exact DP takes {exact}", against_epsilon(runs, exact))
-    if options.plot:
-        plot(runs, exact, title, options.plot)
+    if picture:
+        plot(runs, exact, title, picture)
     show("Profits in proportion to weights, no early exit", against_exact())
 
 
