@@ -16,7 +16,7 @@ from cutstock.problem.assembly import labelled_patterns
 from cutstock.problem.incumbent import Incumbent
 from cutstock.problem.part import Part
 from cutstock.problem.patterns import Packing
-from cutstock.search.proof import certificate_of
+from cutstock.search.certificate import certificate_of
 from cutstock.verification.cuts import plan_faults
 
 

@@ -74,7 +74,7 @@ class SearchTuning:
     most_tallies: int = 2
     tally_multiples: int = 120  # of one stock's cost, among which a tally is looked for
     tally_thinness: float = 0.5  # a tally's range, as a share of any one stock's or the tally's before
-    mix_nodes: int = 4_000  # for the cheapest mix of whole bars behind a bound
+    mix_nodes: int = 50_000  # for the cheapest mix of whole bars behind a bound
 
 
 MASTER, HEURISTICS, SEARCH = MasterTuning(), HeuristicTuning(), SearchTuning()

@@ -18,6 +18,7 @@ from cutstock.problem.patterns import Packing, Patterns
 from cutstock.problem.problem import Problem
 from cutstock.search.bundles import Bundles
 from cutstock.search.node import Node
+from cutstock.search.record import Proof
 from kkp_pricing import FPTAS, BranchAndBound, ExactDP, Knapsack
 
 _lock = threading.Lock()
@@ -58,7 +59,7 @@ def _call_every_kernel() -> None:
     run = Run([], Settings(), math.inf)
     repack(problem, np.array([2]), Packing.empty(), 100, run, 0)
     Recutter(problem, first_fit(problem), 0).gather_waste(100)
-    node = Node(problem, 0, bundles=Bundles().joined(0, 1))
+    node = Node(problem, 0, Proof(problem).root, bundles=Bundles().joined(0, 1))
     duals, nothing = np.array([0.7, 0.4]), np.zeros(0)
     solution = MasterSolution(2.0, Patterns.blank(), nothing, False, duals, nothing, np.ones(1))
     node.allows(WalkPricer(node.restrictions(), run).price(solution, duals).patterns)

@@ -16,8 +16,8 @@ class PricingResult:
     """Improving patterns, and the best reduced cost among them in LP costs.
 
     No patterns and a `bound` certify that the master is optimal. The walk also gives the `prices` behind
-    its bound, and the most that it took an uncapped bar of each stock to be worth. The capped bars
-    are worth `excess` more than that.
+    its bound, and the most that it took an uncapped bar of each stock to be worth. At most
+    `capped_bars` are worth more.
     """
 
     patterns: Patterns
@@ -27,7 +27,7 @@ class PricingResult:
     bound: DualBound | None = None
     prices: Prices | None = None
     values: Ints | None = None
-    excess: int = 0
+    capped_bars: int = 0
 
 
 class Pricer(Protocol):

@@ -53,7 +53,7 @@ class WalkPricer:
             excess = exact_dot(np.maximum(worth - values[stock], 0).astype(np.int64), caps.times)
             improving = caps.patterns[(worth > thresholds[stock]) & (caps.times > 0)]
             found += improving[solution.columns.find(improving) < 0]
-        return PricingResult(found, 0.0, "exact", None, prices.bound(values, excess), prices, values, excess)
+        return PricingResult(found, 0.0, "exact", None, prices.bound(values, excess), prices, values, int(caps.times.sum()))
 
     def pool(self, last: PricingResult, budget: int) -> Patterns | None:
         """The uncapped patterns that a plan within `budget` can have by the last prices, if they are few."""

@@ -25,7 +25,7 @@ from cutstock.problem.problem import Problem
 from cutstock.search.branching import splits_a_bar
 from cutstock.search.cuts import violated_cuts
 from cutstock.search.node import Node
-from cutstock.search.record import Evidence
+from cutstock.search.record import Note
 from cutstock.tuning import SEARCH
 
 
@@ -84,7 +84,7 @@ class Bounder:
         try:
             for step in generate_columns(master, pricer, incumbent, self._run, "search", cutoff):
                 if (duals := step.pricing.bound) is not None:
-                    proved = spent + (duals.cheapest_mix()[0] if step.converged else duals.rounded())
+                    proved = spent + (duals.in_whole_bars(incumbent.cost - spent) if step.converged else duals.rounded())
                     if (proved := incumbent.problem.next_plan_cost(proved)) > bound:
                         bound, best = proved, step.pricing
                     if step.converged and node.restricts_only_bars:
@@ -95,13 +95,15 @@ class Bounder:
                     master.restrict(problem, node.upper_bounds(master.columns))
         finally:
             if best is not None:
-                node.record.steps.append(_evidence(best, walk, spent, bound))
+                proved = min(bound, incumbent.cost, spent + problem.most_bars * problem.cost_unit + 1)
+                node.record.note_duals(best, bound, int(proved) - 1 - spent)
         pool = walk.restrictions.pool
         if pooling and duals is not None:
             smaller = walk.pool(step.pricing, int(incumbent.budget) - spent)
             if smaller is not None and (pool is None or len(smaller) < SEARCH.pool_shrinks * len(pool)):
                 pool = smaller
-                node.record.steps += [_evidence(step.pricing, walk, spent, -math.inf, relied_on=True), "pool"]
+                node.record.note_duals(step.pricing)
+                node.record.notes.append(Note("pool"))
         return replace(node, bound=bound, pool=pool), step.solution
 
     def _teach_mixes(self, solution: MasterSolution) -> None:
@@ -131,11 +133,3 @@ class Bounder:
         """A master of the whole order, with the side rows of a node."""
         problem = replace(self._root, rules=rows.rules, side_rhs=rows.side_rhs)
         self._master = Master(problem, self._run, patterns, cuts)
-
-
-def _evidence(
-    result: PricingResult, walk: WalkPricer, spent: int, bound: float, relied_on: bool = False
-) -> Evidence:
-    assert result.prices is not None and result.values is not None
-    capped_bars = int(walk.restrictions.caps.times.sum())
-    return Evidence(result.prices, result.values, result.excess, capped_bars, spent, bound, relied_on)

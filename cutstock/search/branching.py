@@ -61,7 +61,7 @@ class Brancher:
         length = (problem.widths[anchors] + problem.widths[others]) / problem.capacities.max()
         best = int(np.argmax(np.minimum(shares, 1 - shares) * (length + SEARCH.credit * credit)))
         anchor, other = int(anchors[best]), int(others[best])
-        apart, together = node.record.split(("pair", anchor, other))
+        apart, together = node.record.split("pair", anchor, other)
         return [
             replace(node, record=apart, pair=pairs[best], bundles=bundles.parted(anchor, other)),
             replace(node, record=together, pair=pairs[best], bundles=bundles.joined(anchor, other)),
@@ -94,7 +94,7 @@ def _on_tally(node: Node, bars: Floats) -> list[Node]:
         if abs(total - round(total)) > _WHOLE_TALLY and rhs[row] <= below < -rhs[row + 1]:
             low, high = rhs.copy(), rhs.copy()
             low[row + 1], high[row] = -below, below + 1
-            children = zip((low, high), node.record.split(("count", row // 2, below)), strict=True)
+            children = zip((low, high), node.record.split("count", row // 2, below), strict=True)
             return [replace(node, problem=replace(problem, tally_rhs=own), record=r) for own, r in children]
     return []
 
@@ -110,7 +110,7 @@ def on_bars(node: Node, stock: int, most: int) -> tuple[Node, Node]:
     problem = node.problem
     supply, least = problem.supply.copy(), problem.least.copy()
     supply[stock], least[stock] = most, most + 1
-    fewer, more = node.record.split(("bars", stock, most))
+    fewer, more = node.record.split("bars", stock, most)
     return (
         replace(node, problem=replace(problem, supply=supply), record=fewer),
         replace(node, problem=replace(problem, least=least), record=more),

@@ -24,7 +24,7 @@ class Node:
 
     problem: Problem
     bound: float
-    record: Record = field(default_factory=Record)
+    record: Record
     fixed: Packing = field(default_factory=Packing.empty)
     bundles: Bundles = field(default_factory=Bundles)
     caps: Packing = field(default_factory=Packing.empty)

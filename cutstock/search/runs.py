@@ -19,7 +19,7 @@ from cutstock.tuning import SEARCH
 def on_pattern(node: Node, pattern: Patterns, most: int) -> list[Node]:
     """The pattern is cut at most so many more times, or more. A first run is never shorter than allowed."""
     problem, rules = node.problem, node.problem.rules
-    fewer, more = node.record.split(("fix", most, *pattern.keys()[0]))
+    fewer, more = node.record.split("fix", most, *pattern.keys()[0])
     times, same = most + 1, pattern.find(node.caps.patterns) >= 0
     others, cap = node.caps[~same], node.caps.times[same]
     if rules is not None and rules.pattern_is_setup and rules.shortest_run > 1:
@@ -72,8 +72,9 @@ def _on_setup(node: Node, rules: PatternRules, setup: Setup, bars: int) -> list[
     def coefficients(patterns: Patterns) -> list[Fraction]:
         return [Fraction(own == setup) for own in rules.setups(patterns)]
 
+    records = node.record.split("run", node.record.proof.number_of(setup), bars)
     children, limits = [], (rules.last_run(bars), rules.next_run(bars + 1))
-    for sign, limit, record in zip((-1, 1), limits, node.record.split(("run", setup, bars)), strict=True):
+    for sign, limit, record in zip((-1, 1), limits, records, strict=True):
         row = SideRow("run", coefficients, sign, setup)
         rhs = (*problem.side_rhs, sign * limit - row.total(node.fixed))
         limited = replace(problem, rules=replace(rules, side_rows=(*rules.side_rows, row)), side_rhs=rhs)

@@ -14,7 +14,7 @@ from cutstock.problem.incumbent import Incumbent
 from cutstock.search.bounding import Bounder
 from cutstock.search.branching import Brancher
 from cutstock.search.node import Node
-from cutstock.search.record import Record
+from cutstock.search.record import Proof
 from cutstock.search.tallies import with_tallies
 from cutstock.tuning import HEURISTICS
 
@@ -31,8 +31,8 @@ class TreeSearch:
     def steps(self) -> Iterator[None]:
         """Search to the end, yielding after each node."""
         incumbent, brancher, serial = self._incumbent, Brancher(), count()
-        incumbent.search_record = record = Record(tallies=self._root_problem.tallies)
-        frontier = [(incumbent.lower_bound, 0, Node(self._root_problem, incumbent.lower_bound, record))]
+        incumbent.search_proof = proof = Proof(self._root_problem)
+        frontier = [(incumbent.lower_bound, 0, Node(self._root_problem, incumbent.lower_bound, proof.root))]
         set_aside = math.inf  # the lowest bound of a node that could be neither closed nor split
         for visited in count():
             if not frontier or frontier[0][0] >= incumbent.cost:

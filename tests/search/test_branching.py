@@ -8,6 +8,7 @@ from cutstock.problem.patterns import Patterns
 from cutstock.problem.scaling import split
 from cutstock.search.branching import Brancher
 from cutstock.search.node import Node
+from cutstock.search.record import Proof
 
 
 def all_plans(problem):
@@ -32,7 +33,7 @@ def test_every_plan_of_a_node_is_a_plan_of_one_child():
     for seed in range(40):
         rng = random.Random(seed)
         problem = split(Instance([(6, 1), (5, 1), (4, 1), (2, 3)], rng.randint(11, 15)))[0].problem
-        node, plans = Node(problem, 0), all_plans(problem)
+        node, plans = Node(problem, 0, Proof(problem).root), all_plans(problem)
         while len(plans) > 1:
             bars = Patterns.from_rows(0, np.vstack(rng.sample(plans, 2)))
             halves = MasterSolution(

@@ -1,0 +1,151 @@
+"""The covering knapsack behind every bound: the cheapest bars whose values add up to the order's."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cutstock.problem.patterns import Ints, starts_of
+from cutstock.problem.problem import Problem
+from cutstock.tuning import SEARCH
+from kkp_pricing.jit import kernel
+
+_BITS = 50  # of the need and of any cost in the search, which keeps its sums within 64 bits
+_MOST_MIXED = 1_000  # kinds of stock
+
+
+class _Kind(NamedTuple):
+    stock: int
+    cost: int
+    value: int
+    bars: int
+
+
+class _Kinds(NamedTuple):
+    """The kinds in arrays, with the total cost and value of all bars of the kinds before each."""
+
+    costs: Ints
+    values: Ints
+    bars: Ints
+    costs_before: Ints
+    values_before: Ints
+
+
+class Cover:
+    """Only the bars beyond each stock's least number are a choice. Their kinds are kept best buy first."""
+
+    def __init__(self, problem: Problem, need: int, values: list[int]) -> None:
+        self._problem, self._base, self._need, self._kinds = problem, 0, need, list[_Kind]()
+        stocks = zip(problem.costs.tolist(), values, problem.least.tolist(), problem.supply.tolist(), strict=True)
+        for stock, (cost, value, least, supply) in enumerate(stocks):
+            self._base, self._need = self._base + cost * least, self._need - value * least
+            if value > 0 and supply > least:
+                self._kinds.append(_Kind(stock, cost, value, supply - least))
+        if len(self._kinds) > 1:  # with this many bits, different ratios get different keys
+            bits = 2 * max(values).bit_length()
+            self._kinds.sort(key=lambda kind: (kind.cost << bits) // kind.value)
+
+    def fractional(self) -> float:
+        """The least cost with parts of bars."""
+        cost, per = self._in_parts
+        return self._base + cost / per if per else math.inf
+
+    @cached_property
+    def rounded(self) -> float:
+        """That cost, rounded up to a possible one."""
+        (cost, per), problem = self._in_parts, self._problem
+        bound = self._base + -(-cost // (per * problem.cost_step)) * problem.cost_step if per else math.inf
+        # No plan needs more than the dearest bar for each piece.
+        return bound if bound <= problem.most_bars * problem.cost_unit else math.inf
+
+    def cheapest(self, ceiling: float) -> tuple[float, Ints | None]:
+        """A bound on the cost in whole bars, searched for up to the ceiling, and the best mix below that."""
+        if self.rounded >= ceiling:
+            return self.rounded, None
+        need, bars = self._need, []
+        for _, _, value, most in self._kinds:
+            bars.append(min(most, max(-(-need // value), 0)))
+            need -= bars[-1] * value
+        cost = self._base + sum(kind.cost * own for kind, own in zip(self._kinds, bars, strict=True))
+        bound, mix = self.rounded, self._problem.least.copy()
+        if cost > bound and len(bars) <= _MOST_MIXED and cost < 2**_BITS:
+            best, kinds = np.array(bars, np.int64), self._scaled(cost)
+            limits = int(bound) - self._base, int(min(cost, ceiling)) - self._base, self._problem.cost_step
+            found, proved = _search(kinds, self._need >> self._shift, limits, SEARCH.mix_nodes, best, 0 * best)
+            bars, bound = best.tolist(), self._base + found if proved else bound
+        mix[[kind.stock for kind in self._kinds]] += np.array(bars, np.int64)
+        return bound, mix
+
+    def spare(self, budget: int) -> int:
+        """The most value that this budget buys, with parts of bars, beyond the need."""
+        budget, bought = budget - self._base, 0
+        budget -= budget % self._problem.cost_step
+        for _, cost, value, bars in self._kinds:
+            if cost * bars > budget:
+                return bought + value * max(budget, 0) // max(cost, 1) - self._need
+            budget, bought = budget - cost * bars, bought + value * bars
+        return bought - self._need
+
+    @cached_property
+    def _in_parts(self) -> tuple[int, int]:
+        """The fractional cost of the need, as a ratio; over 0 if it cannot be covered."""
+        need, spent = self._need, 0
+        for _, cost, value, bars in self._kinds:
+            if need <= value * bars:
+                return spent * value + cost * max(need, 0), value
+            need, spent = need - value * bars, spent + cost * bars
+        return spent, int(need <= 0)
+
+    @property
+    def _shift(self) -> int:
+        return max(self._need.bit_length() - _BITS, 0)
+
+    def _scaled(self, enough: int) -> _Kinds:
+        """Values are rounded up, and the need down, which can only lower the bound. `enough` covers it."""
+        rows, shift = [], self._shift
+        for _, cost, value, bars in self._kinds:
+            useful = min(bars, -(-self._need // value), enough // cost + 1 if cost else bars)
+            rows.append((cost, -(-min(value, 4 << _BITS + shift) >> shift), useful))
+        costs, values, most = np.array(rows, np.int64).T.copy()
+        return _Kinds(costs, values, most, starts_of(costs * most), starts_of(values * most))
+
+
+@kernel
+def _search(
+    kinds: _Kinds, need: int, limits: tuple[int, int, int], nodes: int, best: Ints, bars: Ints
+) -> tuple[int, bool]:
+    """Branch and bound for a mix between a floor and a ceiling. Also says whether it came to an end."""
+    costs, values, most, costs_before, values_before = kinds
+    floor, ceiling, step = limits
+    size, depth, spent, deeper = len(costs), -1, 0, True
+    while nodes > 0 and ceiling > floor:
+        nodes -= 1
+        if deeper:
+            depth += 1
+            bars[depth] = min(most[depth], (need + values[depth] - 1) // values[depth])
+            need, spent = need - bars[depth] * values[depth], spent + bars[depth] * costs[depth]
+        else:
+            while depth >= 0 and bars[depth] == 0:
+                depth -= 1
+            if depth < 0:
+                return ceiling, True
+            bars[depth] -= 1
+            need, spent = need + values[depth], spent - costs[depth]
+        deeper = False
+        if need <= 0:
+            if spent < ceiling:
+                ceiling = spent
+                for kind in range(size):
+                    best[kind] = bars[kind]
+            continue
+        last, target = depth + 1, need + values_before[depth + 1]
+        while last < size and values_before[last + 1] < target:
+            last += 1
+        if last < size:
+            part = (target - values_before[last]) / values[last] * costs[last]
+            deeper = (spent + costs_before[last] - costs_before[depth + 1] + part) * (1 - 1e-14) <= ceiling - step
+        if not deeper:  # fewer bars of a better buy only raise the bound
+            need, spent = need + bars[depth] * values[depth], spent - bars[depth] * costs[depth]
+            bars[depth] = 0
+    return ceiling, ceiling <= floor

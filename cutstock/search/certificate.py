@@ -1,0 +1,45 @@
+"""The certificate of one material's bound, with the search's proof as text. See docs/proofs.md."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from cutstock.colgen.master_solution import cut_limits
+from cutstock.model.instance import Instance
+from cutstock.model.limits import MAX_PROOF_BYTES
+from cutstock.model.plan import Certificate
+from cutstock.problem.incumbent import Incumbent
+from cutstock.problem.part import Part
+from cutstock.problem.patterns import Ints
+from cutstock.problem.rules import Setup
+from cutstock.search.record import Proof, line
+
+
+def certificate_of(instance: Instance, incumbent: Incumbent) -> Certificate:
+    """The duals of the best bound without search, and the search's proof of whatever it added."""
+    part, duals = incumbent.part, incumbent.dual_proof.duals.duals.tolist()
+    certificate = Certificate(
+        material=part.material,
+        duals=tuple((length, value) for length, value in zip(part.lengths, duals, strict=True) if value),
+        dual_bound=int(incumbent.dual_proof.bound) * part.cost_step,
+        lower_bound=int(incumbent.lower_bound) * part.cost_step,
+        labels=tuple(
+            label for label, value in zip(part.labels, duals, strict=True) if value and part.by_label
+        ),
+    )
+    if part.problem.side_rows:
+        note = "the bound rests on side rows, which only their program knows"
+        return replace(certificate, duals=(), labels=(), dual_bound=0 * part.cost_step, proof_note=note)
+    if not isinstance(incumbent.search_proof, Proof) or certificate.dual_bound == certificate.lower_bound:
+        return certificate
+    if (lines := incumbent.search_proof.lines(incumbent.lower_bound)) is None:
+        return replace(certificate, proof_note=f"the proof passed the limit of {MAX_PROOF_BYTES >> 20} MB")
+    return replace(certificate, proof=(*_declared(instance, part), *lines))
+
+
+def _declared(instance: Instance, part: Part) -> Iterator[str]:
+    for length, label in zip(part.lengths, part.labels, strict=True):
+        yield f"item {length} {json.dumps(label)}" if part.by_label else f"item {length}"
+    for stock in part.stock:
+        rules = (instance.piece_limit(stock), *instance.roll_rules(stock))
+        yield line("stock", stock.length, instance.cost_of(stock), *(rule or 0 for rule in rules))
