@@ -48,9 +48,10 @@ def load(source: Source) -> bytes | str:
             raise OSError(f"{reprlib.repr(stream)} is neither a path nor an open file")
     except FileNotFoundError:
         raise InputError("no such file") from None
-    except IsADirectoryError:
-        raise InputError("this is a folder, not a file") from None
     except (OSError, ValueError) as error:
+        # Windows says only that access is denied.
+        if isinstance(error, IsADirectoryError | PermissionError) and os.path.isdir(name_of(source)):  # noqa: PTH112
+            raise InputError("this is a folder, not a file") from None
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if len(content) > MAX_FILE_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")

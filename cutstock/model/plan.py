@@ -165,7 +165,7 @@ class Plan:
         return notebook_svg(self)
 
     def _repr_html_(self) -> str:
-        return f'<div style="overflow-x: auto">{self._repr_svg_()}</div>'
+        return f"<div>{self._repr_svg_()}</div>"
 
     def to_dict(self) -> dict[str, Any]:
         """The plan JSON. It has version 1 unless a reader of that version would miss something."""

@@ -13,6 +13,9 @@ from cutstock.errors import OutputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+_LONGEST_NAME = 255
+_NOT_IN_WINDOWS_NAMES = '<>:"|?*'
+
 
 def atomic_write(path: PathLike, data: bytes) -> None:
     """Write all of `data` or nothing. A link is followed, and an existing file keeps its permissions."""
@@ -68,6 +71,12 @@ def extension_of(path: PathLike, known: Collection[str]) -> str:
 
 
 def _existing_mode(path: PathLike) -> int | None:
+    # Windows would refuse these names only when the finished file is renamed.
+    name = Path(path).name
+    if len(name) > _LONGEST_NAME:
+        raise OSError(errno.ENAMETOOLONG, "the name is too long")
+    if sys.platform == "win32" and set(name) & set(_NOT_IN_WINDOWS_NAMES):
+        raise OSError(errno.EINVAL, f"a name may hold none of {_NOT_IN_WINDOWS_NAMES}")
     try:
         mode = Path(path).stat().st_mode
     except FileNotFoundError:

@@ -34,8 +34,9 @@ def plan_svg(plan: Plan) -> bytes:
 
 
 def notebook_svg(plan: Plan) -> str:
-    """The picture of the first patterns, under the totals of all."""
-    return _picture(plan, _NOTEBOOK_PATTERNS).decode()
+    """The picture of the first patterns, under the totals of all. It shrinks to fit a narrow cell."""
+    picture = _picture(plan, _NOTEBOOK_PATTERNS).decode()
+    return picture.replace("<svg ", '<svg style="max-width: 100%; height: auto" ', 1)
 
 
 def _picture(plan: Plan, most_patterns: int) -> bytes:

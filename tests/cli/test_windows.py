@@ -70,6 +70,12 @@ def test_an_output_that_is_open_elsewhere_is_refused_before_solving(windows, cut
     assert "plan.xlsx: it may be open in another program: close it" in run.err
 
 
+def test_a_name_that_windows_forbids_is_refused_before_solving(windows, cutstock):
+    run = cutstock("solve classic.csv --stock 100 -o 'plan 10:30.csv'")
+    assert (run.status, run.out) == (2, "")
+    assert "a name may hold none of" in run.err
+
+
 def test_an_output_opened_while_solving_is_kept(windows, folder, monkeypatch):
     Path("plan.csv").write_text("old")
     monkeypatch.setattr(Path, "replace", deny)
