@@ -26,6 +26,9 @@ EXAMPLES = {
         "reels from jumbo rolls, where the knife limit costs rolls",
         "solve paper-mill.csv --stock 5600 --trim 20 --max-pieces 6",
     ),
+    "winder": Example(
+        "winder.json", "a mill's order with weights, under a winder's rules", "solve winder.json"
+    ),
     "joinery": Example(
         "joinery.csv", "a cut list with labels and two materials", _JOINERY, ("timber-stock",)
     ),

@@ -12,6 +12,7 @@ import typer
 from cutstock.colgen.settings import STARTS, Settings
 from cutstock.errors import InputError
 from cutstock.model.instance import Instance
+from cutstock.model.user_rules import Rule, to_rules
 
 JOB = "Job"
 RULES = "Rules"
@@ -63,6 +64,12 @@ OrderFile = Annotated[
 ]
 Json = Annotated[bool, flag(OUTPUT, "--json", "Print the result as JSON.")]
 Quiet = Annotated[bool, flag(OUTPUT, "--quiet", "Only errors and warnings, and no summary with -o.", "-q")]
+OwnRules = Annotated[
+    list[str] | None,
+    option(
+        RULES, "MODULE:OBJECT", "A function that says whether a pattern may be cut. Repeatable.", "--rule"
+    ),
+]
 TraceFile = Annotated[str | None, option(RESEARCH, "FILE", "Write a row an iteration, as .csv or .json.")]
 
 
@@ -181,6 +188,12 @@ def allow_local_oracle(oracle: str) -> None:
     """Let `module:object` name a file in the current folder, as it could under `python -m`."""
     if ":" in oracle and str(Path.cwd()) not in sys.path:
         sys.path.insert(0, str(Path.cwd()))
+
+
+def load_rules(names: list[str] | None) -> tuple[Rule, ...]:
+    """The functions that `--rule` names, which may be in the current folder too."""
+    allow_local_oracle(",".join(names or ()))
+    return to_rules(names)
 
 
 @dataclass(frozen=True)

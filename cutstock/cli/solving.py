@@ -18,11 +18,13 @@ from cutstock.cli.options import (
     JobOptions,
     Json,
     OrderFile,
+    OwnRules,
     Quiet,
     ResearchOptions,
     SolverOptions,
     TraceFile,
     flag,
+    load_rules,
     option,
 )
 from cutstock.cli.outputs import Outputs
@@ -32,7 +34,7 @@ from cutstock.cli.startup import loading
 from cutstock.errors import InputError, NoPlanError
 from cutstock.model.plan import Plan
 from cutstock.model.relaxation import Relaxation
-from cutstock.reports.files import atomic_write
+from cutstock.reports.files import atomic_write, same_file
 from cutstock.reports.tables import json_text
 from cutstock.reports.trace import TRACE_EXTENSIONS, write_trace
 
@@ -42,6 +44,7 @@ def solve(
     file: OrderFile,
     job: JobOptions,
     *,
+    rules: OwnRules = None,
     output: Annotated[
         list[str] | None,
         option(
@@ -65,13 +68,18 @@ def solve(
     fewer_setups: Annotated[
         bool, flag(SOLVER, "--fewer-setups", "Spend the time limit on fewer setups.")
     ] = False,
+    initial: Annotated[
+        str | None, option(SOLVER, "PLAN", "Start from this plan's JSON, such as yesterday's.")
+    ] = None,
     research: ResearchOptions,
     trace: TraceFile = None,
     kept: LabOptions,
 ) -> None:
     """Turn an order into a checked cutting plan."""
     note = notes_unless(quiet)
-    outputs: Outputs[Plan] = Outputs(job.inputs(file))
+    # The new plan may replace the one that it starts from.
+    is_kept = initial is not None and not any(same_file(initial, path) for path in output or ())
+    outputs: Outputs[Plan] = Outputs([*job.inputs(file), *([initial] if initial and is_kept else [])])
     for path in output or ():
         outputs.add(path, reports.PLAN_FORMATS, partial(reports.write, decimal_comma=decimal_comma))
     outputs.add(offcuts, [".csv"], partial(reports.write_offcuts, decimal_comma=decimal_comma))
@@ -82,6 +90,10 @@ def solve(
 
     with exit_on_interrupt():
         instance = job.read(file, note)
+        own: dict[str, Any] = {
+            "rules": load_rules(rules),
+            "initial": None if initial is None else _read_plan(initial),
+        }
     if offcuts is not None and instance.min_offcut is None:
         raise InputError("--offcuts needs --min-offcut LENGTH, the shortest remainder worth keeping")
     if save_job is not None:
@@ -91,7 +103,7 @@ def solve(
         note(f"Wrote {save_job}")
 
     with _solver_keywords(solving, research, quiet) as keywords:
-        plan = kept.run(cutstock.solve, instance, fewer_setups=fewer_setups, **keywords)
+        plan = kept.run(cutstock.solve, instance, fewer_setups=fewer_setups, **own, **keywords)
 
     def show(all_written: bool) -> None:
         if as_json:
@@ -109,6 +121,7 @@ def relax(
     file: OrderFile,
     job: JobOptions,
     *,
+    rules: OwnRules = None,
     as_json: Json = False,
     quiet: Quiet = False,
     solving: SolverOptions,
@@ -123,12 +136,12 @@ def relax(
     outputs.add(trace, TRACE_EXTENSIONS, lambda relaxation, path: write_trace(relaxation.trace, path))
     kept.add_to(outputs)
     with exit_on_interrupt():
-        instance = job.read(file, note)
+        instance, own_rules = job.read(file, note), load_rules(rules)
     if write_master is not None:
         _add_masters(outputs, write_master, len(instance.materials))
 
     with _solver_keywords(solving, research, quiet) as keywords:
-        relaxation = kept.run(cutstock.relax, instance, **keywords)
+        relaxation = kept.run(cutstock.relax, instance, rules=own_rules, **keywords)
 
     def show(all_written: bool) -> None:
         if as_json:
@@ -139,6 +152,15 @@ def relax(
             print_rendered(lambda console: relaxation_summary(relaxation, console))
 
     outputs.deliver(relaxation, show, note)
+
+
+def _read_plan(path: str) -> Plan:
+    from cutstock.formats import read_plan
+    from cutstock.formats.source import naming
+
+    fields = read_plan(path)
+    with naming(path):
+        return Plan.from_dict(fields)
 
 
 def _add_masters(outputs: Outputs[Relaxation], path: str, materials: int) -> None:

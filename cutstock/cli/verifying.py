@@ -7,7 +7,7 @@ import typer
 import cutstock
 from cutstock.cli.exits import WRONG_PLAN
 from cutstock.cli.groups import with_option_groups
-from cutstock.cli.options import OUTPUT, JobOptions, Json, OrderFile, flag
+from cutstock.cli.options import OUTPUT, JobOptions, Json, OrderFile, OwnRules, flag, load_rules
 from cutstock.cli.printing import notes_unless, print_result
 from cutstock.model.exact import from_json_fields
 from cutstock.reports.tables import json_text
@@ -22,6 +22,7 @@ def verify(
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 1 unless the whole lower bound was proved again.")
     ] = False,
+    rules: OwnRules = None,
     as_json: Json = False,
     quiet: Annotated[bool, flag(OUTPUT, "--quiet", "No notes on what was read.", "-q")] = False,
 ) -> None:
@@ -29,7 +30,7 @@ def verify(
     from cutstock.formats import read_plan
 
     order, fields = job.read(file, notes_unless(quiet)), read_plan(plan)
-    verdict = cutstock.verify(order, fields)
+    verdict = cutstock.verify(order, fields, load_rules(rules))
     if as_json:
         print_result(json_text(verdict.to_dict()))
     else:
