@@ -45,6 +45,9 @@ class HeuristicTuning:
     dive_slack: float = 0.2  # the share of the LP's lead on the aim that a step may lose without pricing
     dive_rounding_at: float = 0.75  # the share of the pieces that is left at the next rounding
 
+    mip_nodes: int = 200  # for the first MIP over a pool
+    mip_patterns: int = 1_500
+
     most_mixes: int = 6_000  # mixes of bars weighed at once
     most_varied_stocks: int = 40
     widest_span: int = 60  # numbers of bars of one stock
@@ -69,6 +72,10 @@ class SearchTuning:
     pool_shrinks: float = 0.8  # a pool replaces its parent's only below this share of its size
     most_variants: int = 50_000  # patterns of one setup, which a branch on its run must list
     pool_every: int = 4  # levels of the tree
+    exhaustion_work: int = 10_000_000  # states, for the first DP over a pool
+    first_pools_at: int = 100  # nodes before that, if there is a plan and no run rule
+    nodes_between_pools: int = 400
+    pool_effort_growth: int = 5  # each turn of the pools has so many times the work, and waits as much longer
     recency: float = 1.05  # in branching, how much more each closed node counts than the one before
     credit: float = 10.0  # what the latest counts for, in bar lengths of a pair's own length
     most_tallies: int = 2

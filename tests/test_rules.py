@@ -28,13 +28,13 @@ def check_plan(instance, rules, seed):
         return False
     plan = solve(instance, rules=rules, time_limit=20)
     assert plan.lower_bound == plan.cost == pytest.approx(best), seed
-    assert verify(instance, plan.to_dict(), rules=rules).ok, seed
+    assert verify(instance, plan.to_dict(), rules=rules).proved_optimal, seed
     return True
 
 
 def test_combinations_of_built_in_rules():
-    feasible = [check_plan(mill_order(random.Random(seed)), (), seed) for seed in range(30)]
-    assert 15 < sum(feasible) < 30
+    feasible = [check_plan(mill_order(random.Random(seed)), (), seed) for seed in range(80)]
+    assert 40 < sum(feasible) < 80
 
 
 @pytest.mark.parametrize("kind", ["conflicts", "hereditary", "remainder", "never three", "one label"])

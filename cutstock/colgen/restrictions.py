@@ -56,7 +56,7 @@ class Restrictions:
             bars = bars._replace(max_groups=np.zeros_like(bars.stock))
         table = bounding_table(candidates, shape, capacity, int(bars.max_waste.max(initial=0)), pieces)
         bars = bars._replace(floor=floors[bars.stock].astype(float))
-        return Walk(table, shape.shift, candidates, bars, self._members, self._conflicts(), charges)
+        return Walk(table, shape.shift, candidates, bars, self._members, self.conflicts(), charges)
 
     @cached_property
     def _needs_filling(self) -> bool:
@@ -110,10 +110,10 @@ class Restrictions:
         groups = (rules.length_of, rules.label_of) if rules else (nothing, nothing)
         return Members(bundles.start, bundles.item, bundles.count, *groups)
 
-    def _conflicts(self) -> Conflicts:
-        """The branches, and the pairs that a user's hereditary rule has refused so far."""
+    def conflicts(self, suspected: bool = False) -> Conflicts:
+        """The branches, and the pairs that a user's rules are known, or only `suspected`, to part."""
         pairs = self.apart
-        if learnt := self.problem.rules and self.problem.rules.conflicts():
+        if learnt := self.problem.rules and self.problem.rules.conflicts(suspected):
             holders: list[list[int]] = [[] for _ in range(self.problem.items)]
             for item, bundle in zip(self.bundles.item.tolist(), self.bundles.owner.tolist(), strict=True):
                 holders[item].append(bundle)

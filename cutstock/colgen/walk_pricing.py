@@ -14,7 +14,7 @@ from cutstock.colgen.restrictions import Restrictions
 from cutstock.colgen.run import Run
 from cutstock.problem.patterns import Floats, Ints, Packing, Patterns
 from cutstock.problem.problem import exact_dot
-from cutstock.tuning import MASTER, SEARCH
+from cutstock.tuning import MASTER
 
 _EXACT = 2.0**53  # floats hold whole numbers up to here
 
@@ -53,10 +53,12 @@ class WalkPricer:
             excess = exact_dot(np.maximum(worth - values[stock], 0).astype(np.int64), caps.times)
             improving = caps.patterns[(worth > thresholds[stock]) & (caps.times > 0)]
             found += improving[solution.columns.find(improving) < 0]
-        return PricingResult(found, 0.0, "exact", None, prices.bound(values, excess), prices, values, int(caps.times.sum()))
+        return PricingResult(
+            found, 0.0, "exact", None, prices.bound(values, excess), prices, values, int(caps.times.sum())
+        )
 
-    def pool(self, last: PricingResult, budget: int) -> Patterns | None:
-        """The uncapped patterns that a plan within `budget` can have by the last prices, if they are few."""
+    def pool(self, last: PricingResult, budget: int, most: int) -> Patterns | None:
+        """The uncapped patterns that the last prices allow within `budget`, if fewer than `most`."""
         if (prices := last.prices) is None or last.bound is None or last.values is None:
             return None
         spare = last.bound.spare(budget)
@@ -64,7 +66,7 @@ class WalkPricer:
         if (pool := self.restrictions.pool) is not None:
             return pool[prices.worth(pool) > floors[pool.stock]]
         walk = self._walk(prices, floors, every_item=True)
-        listed = walk.all_if_few(SEARCH.largest_pool, self._run)
+        listed = walk.all_if_few(most, self._run)
         return (
             None
             if listed is None
@@ -73,14 +75,11 @@ class WalkPricer:
 
     def _walked(self, prices: Prices, thresholds: Ints, capped: Patterns) -> tuple[Patterns, Ints | None]:
         """Patterns above their stock's threshold, and the most that a bar of each stock is worth."""
-        rules = self._problem.rules
-        known = rules and len(rules.conflicts())
         every_item = not self._problem.allows_surplus
         walk = self.restrictions.walk(prices.duals, thresholds.astype(float), prices.charges(), every_item)
-        best = walk.best(self._wanted, self._run)
-        found = self._above(best, prices, thresholds, capped)[0]
-        if not len(found) and rules and len(rules.conflicts()) != known:
-            return self._walked(prices, thresholds, capped)
+        best, found = self._best_legal(walk, prices, thresholds, capped, suspected=False)
+        if len(best) and not len(found) and every_item:
+            found = self._best_legal(walk, prices, thresholds, capped, suspected=True)[1]
         unsettled = best.stock
         if not len(found) and (len(best) or prices.rewards_patterns):
             # The walk's best were refused for what it cannot see, so it must list the others too.
@@ -92,6 +91,19 @@ class WalkPricer:
         values[walk.bars.stock] = np.maximum(walk.upper_bounds(), 0)
         settled = np.bincount(unsettled, minlength=len(values)) == 0
         return found, np.where(settled, np.minimum(values, thresholds), values)
+
+    def _best_legal(
+        self, walk: Walk, prices: Prices, thresholds: Ints, capped: Patterns, suspected: bool
+    ) -> tuple[Patterns, Patterns]:
+        """The walk's best, and those of them that improve. It goes again while it learns conflicts."""
+        rules = self._problem.rules
+        while True:
+            known = len(rules.conflicts(suspected)) if rules else 0
+            walk = walk._replace(conflicts=self.restrictions.conflicts(suspected)) if known else walk
+            best = walk.best(self._wanted, self._run)
+            found = self._above(best, prices, thresholds, capped)[0]
+            if len(found) or rules is None or len(rules.conflicts(suspected)) == known:
+                return best, found
 
     def _listed(self, prices: Prices, thresholds: Ints, capped: Patterns) -> Patterns:
         for batch in self._walk(prices, thresholds, every_item=True).every(

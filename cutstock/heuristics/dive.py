@@ -19,6 +19,7 @@ from cutstock.heuristics.rounding import rounded_down, rounded_up, without_surpl
 from cutstock.problem.incumbent import Incumbent
 from cutstock.problem.patterns import Packing
 from cutstock.problem.problem import Problem
+from cutstock.problem.rules import PatternRules
 from cutstock.tuning import HEURISTICS
 
 
@@ -88,6 +89,10 @@ def _solve(
 
 def _choices(master: Master, solution: MasterSolution, discrepancies: int) -> Iterator[tuple[int, Packing]]:
     """What to fix next, best first, each with how far it departs from the LP's first choice."""
+    rules = master.problem.rules
+    if rules is not None and rules.shortest_run > 1:
+        yield from _runs(master.problem, rules, solution, discrepancies)
+        return
     whole = rounded_down(master.problem, solution)
     rest = master.problem.after(whole)
     fractions = solution.fractions
@@ -101,3 +106,21 @@ def _choices(master: Master, solution: MasterSolution, discrepancies: int) -> It
         one = Packing.once(solution.patterns[np.array([index])])
         if rest.supply[one.patterns.stock[0]] and (cut := without_surplus(one, rest.most).merged()):
             yield departures, whole + cut
+
+
+def _runs(
+    problem: Problem, rules: PatternRules, solution: MasterSolution, discrepancies: int
+) -> Iterator[tuple[int, Packing]]:
+    """One long run at a time, which leaves of each length either nothing or enough for another run."""
+    departures, run = 0, rules.shortest_run
+    for index in np.argsort(-solution.amounts, kind="stable").tolist():
+        pattern, amount = solution.patterns[np.array([index])], solution.amounts[index]
+        most = min(int(pattern.most_times(problem.most)[0]), int(problem.supply[pattern.stock[0]]))
+        near = {rules.last_run(min(int(amount) + 1 - fewer, most)) for fewer in range(run + 2)} | {run}
+        for times in sorted(near, key=lambda times: abs(times - amount)):
+            cut, left = Packing(pattern, np.array([times])), pattern.count * times
+            stranded = (problem.demand[pattern.item] > left) & (problem.most[pattern.item] - left < run)
+            if run <= times <= most and departures <= discrepancies and not stranded.any():
+                yield departures, cut
+                departures += 1
+                break

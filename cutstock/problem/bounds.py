@@ -6,15 +6,14 @@ With one kind of stock this is Farley's bound, rounded up.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from cutstock.problem.covering import Cover
 from cutstock.problem.patterns import Floats, Ints
 from cutstock.problem.problem import Problem
-from cutstock.problem.covering import Cover
 
 _BITS = 49  # sums of such integers are exact in a float, and in any JSON reader
 

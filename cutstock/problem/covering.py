@@ -37,7 +37,9 @@ class Cover:
 
     def __init__(self, problem: Problem, need: int, values: list[int]) -> None:
         self._problem, self._base, self._need, self._kinds = problem, 0, need, list[_Kind]()
-        stocks = zip(problem.costs.tolist(), values, problem.least.tolist(), problem.supply.tolist(), strict=True)
+        stocks = zip(
+            problem.costs.tolist(), values, problem.least.tolist(), problem.supply.tolist(), strict=True
+        )
         for stock, (cost, value, least, supply) in enumerate(stocks):
             self._base, self._need = self._base + cost * least, self._need - value * least
             if value > 0 and supply > least:
@@ -72,7 +74,9 @@ class Cover:
         if cost > bound and len(bars) <= _MOST_MIXED and cost < 2**_BITS:
             best, kinds = np.array(bars, np.int64), self._scaled(cost)
             limits = int(bound) - self._base, int(min(cost, ceiling)) - self._base, self._problem.cost_step
-            found, proved = _search(kinds, self._need >> self._shift, limits, SEARCH.mix_nodes, best, 0 * best)
+            found, proved = _search(
+                kinds, self._need >> self._shift, limits, SEARCH.mix_nodes, best, 0 * best
+            )
             bars, bound = best.tolist(), self._base + found if proved else bound
         mix[[kind.stock for kind in self._kinds]] += np.array(bars, np.int64)
         return bound, mix
@@ -144,7 +148,9 @@ def _search(
             last += 1
         if last < size:
             part = (target - values_before[last]) / values[last] * costs[last]
-            deeper = (spent + costs_before[last] - costs_before[depth + 1] + part) * (1 - 1e-14) <= ceiling - step
+            deeper = (spent + costs_before[last] - costs_before[depth + 1] + part) * (
+                1 - 1e-14
+            ) <= ceiling - step
         if not deeper:  # fewer bars of a better buy only raise the bound
             need, spent = need + bars[depth] * values[depth], spent - bars[depth] * costs[depth]
             bars[depth] = 0

@@ -16,7 +16,7 @@ Setup: TypeAlias = tuple[int, tuple[tuple[int, int], ...]]
 
 
 class CustomRule(Protocol):
-    """A rule that only a user's function knows. `conflicts` are pairs of items that it is known to part."""
+    """A rule that only a user's function knows. `conflicts` are pairs of items that it has refused."""
 
     name: str
     hereditary: bool
@@ -124,9 +124,9 @@ class PatternRules:
             allowed[allowed] = rule(patterns[allowed])
         return allowed
 
-    def conflicts(self) -> list[tuple[int, int]]:
-        """Pairs of items that no pattern may hold. The list grows as the user's rules are asked."""
-        return [pair for rule in self.custom for pair in rule.conflicts]
+    def conflicts(self, suspected: bool) -> list[tuple[int, int]]:
+        """Pairs of items that no pattern may hold, or probably none. They are learnt from refusals."""
+        return [pair for rule in self.custom if suspected or rule.hereditary for pair in rule.conflicts]
 
     def setups(self, patterns: Patterns) -> list[Setup]:
         """The setup of each pattern."""

@@ -47,12 +47,12 @@ class UserRule:
         """Which of the patterns it allows."""
         keys = patterns.keys()
         allowed = np.array(self._verdicts(keys), np.bool_)
-        for refused in np.flatnonzero(~allowed).tolist() if self.hereditary else ():
+        for refused in np.flatnonzero(~allowed).tolist():
             self._learn_conflicts(keys[refused][1::2], keys[refused][2::2])
         return allowed
 
     def _learn_conflicts(self, items: tuple[int, ...], counts: tuple[int, ...]) -> None:
-        """A hereditary rule that refuses two pieces alone, on every stock, refuses them in any company."""
+        """Find the pairs that are refused alone on every stock: a hereditary rule always refuses those."""
         problem = self._problem
         twice = [(item, item) for item, count in zip(items, counts, strict=True) if count > 1]
         for pair in [*combinations(items, 2), *twice]:

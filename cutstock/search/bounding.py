@@ -13,7 +13,6 @@ from cutstock.colgen.loop import generate_columns
 from cutstock.colgen.master import Master
 from cutstock.colgen.master_solution import MasterSolution, cut_limits
 from cutstock.colgen.pricing import ChainPricer
-from cutstock.colgen.pricing_result import PricingResult
 from cutstock.colgen.run import Run
 from cutstock.colgen.stabilisation import Smoothing
 from cutstock.colgen.walk_pricing import WalkPricer
@@ -25,12 +24,16 @@ from cutstock.problem.problem import Problem
 from cutstock.search.branching import splits_a_bar
 from cutstock.search.cuts import violated_cuts
 from cutstock.search.node import Node
+from cutstock.search.pools import RootPools
 from cutstock.search.record import Note
 from cutstock.tuning import SEARCH
 
 
 class Bounder:
-    """Solves the nodes' LPs on one master, which it builds anew when it must."""
+    """Solves the nodes' LPs on one master, which it builds anew when it must.
+
+    It has `pools` once the root's LP has converged.
+    """
 
     def __init__(self, master: Master, root: Problem, mixes: Mixes, incumbent: Incumbent, run: Run) -> None:
         self._master, self._root, self._mixes, self._incumbent, self._run = (
@@ -40,6 +43,7 @@ class Bounder:
             incumbent,
             run,
         )
+        self.pools: RootPools | None = None
         if len(root.tallies):
             self._rebuild(root, master.patterns, master.cuts)
 
@@ -59,6 +63,11 @@ class Bounder:
         self._rebuild(node.problem, self._master.patterns, self._master.cuts[:0])
         return self._priced(node)
 
+    @property
+    def patterns(self) -> Patterns:
+        """The patterns in the master."""
+        return self._master.patterns
+
     def _with_cuts(self, node: Node) -> tuple[Node, MasterSolution | None]:
         node, solution = self._priced(node)
         for _ in range(1 if node.depth else SEARCH.root_cut_rounds):
@@ -77,14 +86,16 @@ class Bounder:
         spent = problem.cost_of(node.fixed)
         pooling = incumbent.cost < math.inf and (node.pool is not None or node.depth % SEARCH.pool_every == 0)
         # An LP that is down to the node's bound cannot raise it, but only converged duals make a pool.
-        cutoff = -math.inf if pooling else (node.bound - spent) / problem.cost_unit + 1e-9
+        cutoff = -math.inf if pooling or node.depth == 0 else (node.bound - spent) / problem.cost_unit + 1e-9
         master.restrict(problem, node.upper_bounds(master.columns))
         walk = WalkPricer(node.restrictions(), self._run)
         pricer, bound, best = ChainPricer(incumbent.part, self._run, Smoothing(0), walk), node.bound, None
         try:
             for step in generate_columns(master, pricer, incumbent, self._run, "search", cutoff):
                 if (duals := step.pricing.bound) is not None:
-                    proved = spent + (duals.in_whole_bars(incumbent.cost - spent) if step.converged else duals.rounded())
+                    proved = spent + (
+                        duals.in_whole_bars(incumbent.cost - spent) if step.converged else duals.rounded()
+                    )
                     if (proved := incumbent.problem.next_plan_cost(proved)) > bound:
                         bound, best = proved, step.pricing
                     if step.converged and node.restricts_only_bars:
@@ -98,8 +109,10 @@ class Bounder:
                 proved = min(bound, incumbent.cost, spent + problem.most_bars * problem.cost_unit + 1)
                 node.record.note_duals(best, bound, int(proved) - 1 - spent)
         pool = walk.restrictions.pool
+        if node.depth == 0 and step.converged and self.pools is None:
+            self.pools = RootPools(walk, step.pricing, incumbent, self._run)
         if pooling and duals is not None:
-            smaller = walk.pool(step.pricing, int(incumbent.budget) - spent)
+            smaller = walk.pool(step.pricing, int(incumbent.budget) - spent, SEARCH.largest_pool)
             if smaller is not None and (pool is None or len(smaller) < SEARCH.pool_shrinks * len(pool)):
                 pool = smaller
                 node.record.note_duals(step.pricing)

@@ -1,17 +1,14 @@
 """The certificate of one material's bound, with the search's proof as text. See docs/proofs.md."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
-from cutstock.colgen.master_solution import cut_limits
 from cutstock.model.instance import Instance
 from cutstock.model.limits import MAX_PROOF_BYTES
 from cutstock.model.plan import Certificate
 from cutstock.problem.incumbent import Incumbent
 from cutstock.problem.part import Part
-from cutstock.problem.patterns import Ints
-from cutstock.problem.rules import Setup
 from cutstock.search.record import Proof, line
 
 

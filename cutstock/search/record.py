@@ -38,7 +38,7 @@ class Record:
         return children
 
     def note_duals(self, result: PricingResult, bound: float | None = None, budget: int = 0) -> None:
-        """Note duals for later steps, or ones that prove a `bound` by ruling out this `budget` for the rest."""
+        """Note duals for later steps, or ones that prove a `bound` by ruling out a `budget` for the rest."""
         bits = 0 if bound is None else _spare_bits(result, budget)
         self.notes.append(Note(self.proof.duals_line(result, bits), bound))
 
@@ -50,12 +50,18 @@ class Proof:
         self.root, self._problem = Record(self), problem
         self._cuts: dict[tuple[int, ...], int] = {}
         self._setups: dict[Setup, int] = {}
+        self._exhaustion: tuple[float, list[str]] = -math.inf, []
         self._room = 4 * MAX_PROOF_BYTES  # most duals prove too little to be in the proof in the end
 
     def lines(self, bound: float) -> list[str] | None:
         """As much of the tree as proves this bound, unless that passes the size limit."""
-        lines = [*self._declarations(), *self._steps(bound)]
+        exhausted, steps = self._exhaustion
+        lines = [*self._declarations(), *(steps if exhausted >= bound else self._steps(bound))]
         return lines if all(lines) and sum(map(len, lines)) <= MAX_PROOF_BYTES else None
+
+    def note_exhaustion(self, result: PricingResult, bound: float) -> None:
+        """Note that the DP over the pool of these duals has proved a bound, with no need of the tree."""
+        self._exhaustion = bound, [self.duals_line(result, 0), "pool", "exhaust", "closed"]
 
     def number_of(self, setup: Setup) -> int:
         """What the steps call a setup."""

@@ -16,7 +16,7 @@ from cutstock.search.branching import Brancher
 from cutstock.search.node import Node
 from cutstock.search.record import Proof
 from cutstock.search.tallies import with_tallies
-from cutstock.tuning import HEURISTICS
+from cutstock.tuning import HEURISTICS, SEARCH
 
 
 class TreeSearch:
@@ -34,6 +34,9 @@ class TreeSearch:
         incumbent.search_proof = proof = Proof(self._root_problem)
         frontier = [(incumbent.lower_bound, 0, Node(self._root_problem, incumbent.lower_bound, proof.root))]
         set_aside = math.inf  # the lowest bound of a node that could be neither closed nor split
+        # The LP and the other heuristics know little of run rules, so under those the pools come first.
+        rules, effort = self._root_problem.rules, 1
+        pools_at = 0 if rules and (rules.shortest_run > 1 or not incumbent.packing) else SEARCH.first_pools_at
         for visited in count():
             if not frontier or frontier[0][0] >= incumbent.cost:
                 return
@@ -55,8 +58,19 @@ class TreeSearch:
                     self._run.failure = "the search met a node that it could neither close nor split"
                 for child in children:
                     heapq.heappush(frontier, (child.bound, -next(serial), child))
-            incumbent.search_bound = min(frontier[0][0] if frontier else math.inf, set_aside, incumbent.cost)
+            lowest = min(frontier[0][0] if frontier else math.inf, set_aside, incumbent.cost)
+            incumbent.search_bound = max(incumbent.search_bound, lowest)
             yield
+            if visited == pools_at and (pools := self._bounder.pools) is not None:
+                pools.exhaust(proof, effort * SEARCH.exhaustion_work)
+                yield
+                if rules is not None and not incumbent.settled:
+                    pools.solve_mip(self._bounder.patterns, effort * HEURISTICS.mip_nodes)
+                    yield
+                pools_at, effort = (
+                    pools_at + effort * SEARCH.nodes_between_pools,
+                    effort * SEARCH.pool_effort_growth,
+                )
 
     def _round(self, node: Node, solution: MasterSolution, visited: int) -> None:
         """Try for a plan now and then, and harder when the LP first settles on a mix of whole bars."""

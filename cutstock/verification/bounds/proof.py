@@ -9,6 +9,7 @@ import numpy as np
 from cutstock.verification.bounds.cover import Cover
 from cutstock.verification.bounds.duals import Duals
 from cutstock.verification.bounds.effort import SECOND, Effort, check_size
+from cutstock.verification.bounds.exhaustion import has_plan
 from cutstock.verification.bounds.legality import Legality
 from cutstock.verification.bounds.listing import Lister
 from cutstock.verification.bounds.material import Material
@@ -55,6 +56,7 @@ class _Replay:
         nothing = Duals(np.zeros_like(root.most), [0] * len(root.bars))
         self._node: Node | None = root
         self._claim = _Claim(nothing, Patterns.of([]), {})
+        self._at_root = True
         self._waiting: list[tuple[Node | None, _Claim, int]] = []
         self._effort, self._for_claims, self._for_pools = effort, Lister(effort), Lister(effort)
 
@@ -64,6 +66,7 @@ class _Replay:
         if step.kind in BRANCHES:
             self._node, second = (None, None) if node is None else _children(node, step)
             self._wait(second)
+            self._at_root = False
         elif step.kind == "closed":
             if node is not None and self._claim.cover(node).is_possible(self._effort):
                 raise _FalseStep("the node is not closed: the budget buys bars that cover its need")
@@ -71,6 +74,8 @@ class _Replay:
                 self._node, self._claim, _ = self._waiting.pop()
         elif node is not None and step.kind == "duals":
             self._claim = self._checked(node, *step.arguments)
+        elif node is not None and step.kind == "exhaust":
+            self._exhaust(node)
         elif node is not None:
             self._node = node.without_waste() if step.kind == "waste" else self._pooled(node)
 
@@ -103,6 +108,16 @@ class _Replay:
         worth = duals.worth(node, patterns := Patterns.of(keys)).tolist()
         excess = {key: own - duals.values[key[0]] for key, own in zip(keys, worth, strict=True)}
         return _Claim(duals, patterns, excess)
+
+    def _exhaust(self, node: Node) -> None:
+        if not self._at_root or node.pool is None:
+            raise _FalseStep("only the root can be exhausted, and only after its pool")
+        duals, pool = self._claim.duals, node.pool
+        worth = zip(pool.keys(), duals.worth(node, pool).tolist(), strict=True)
+        losses = {key: duals.values[key[0]] - own for key, own in worth}
+        if has_plan(node, losses, self._claim.cover(node).spare(), self._effort):
+            raise _FalseStep("the patterns of the pool make a plan within the budget")
+        self._node = None
 
     def _pooled(self, node: Node) -> Node | None:
         if (spare := self._claim.cover(node).spare()) < 0:

@@ -122,7 +122,7 @@ class _Reader:
                 return self._pattern(numbers[1:]), numbers[0]
             case "duals":
                 return (self._duals(text),)
-            case "waste" | "pool" | "closed":
+            case "waste" | "pool" | "exhaust" | "closed":
                 return tuple(_numbers(text, 0))
         raise ValueError(f"{kind!r:.20} is not a step")
 

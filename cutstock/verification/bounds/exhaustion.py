@@ -1,0 +1,113 @@
+"""The step `exhaust`: is there a plan within the budget among all sums of runs of the pool's patterns?
+
+The setups are taken one by one. Of the partial plans that leave the same pieces and stock, only the cheapest
+matters: it completes to a plan within the budget whenever a dearer one does.
+"""
+
+import math
+from collections import defaultdict
+from itertools import accumulate
+
+import numpy as np
+
+from cutstock.verification.bounds.effort import Effort, check_size
+from cutstock.verification.bounds.node import Node
+from cutstock.verification.bounds.patterns import Ints, Key
+
+_MOST_PARTIAL_PLANS = 4_000_000
+_LEFT, _COST, _LOSS = range(3)  # the rows of a table of partial plans
+
+
+def has_plan(root: Node, losses: dict[Key, int], spare: int, effort: Effort) -> bool:
+    """Whether these patterns make a plan whose losses add up to no more than the spare."""
+    material, tables = root.legality.material, _Tables(root, spare, effort)
+    setups: dict[Key, list[Key]] = defaultdict(list)
+    for key, loss in losses.items():
+        if loss * material.pattern_run <= spare:
+            setups[material.setup_of(key)].append(key)
+    pieces: dict[int, int] = defaultdict(int)
+    for length, most in zip(material.length_of, material.most, strict=True):
+        pieces[length] += most
+    table = tables.start()
+    while pieces and table.size:
+        holding = {length: [own for own in setups if length in dict(own[1])] for length in pieces}
+        runs = {length: most // material.run_above(0) for length, most in pieces.items()}
+        length = min(pieces, key=lambda own: math.log1p(len(holding[own])) * runs[own])
+        for setup in holding[length]:
+            table = tables.with_run(table, {key: losses[key] for key in setups.pop(setup)})
+        for item in np.flatnonzero(np.equal(material.length_of, length)).tolist():
+            table = tables.finished(table, item)
+        del pieces[length]
+    return bool(table.size)
+
+
+class _Tables:
+    """What a partial plan leaves is one number, with a digit for each item and each scarce stock."""
+
+    def __init__(self, root: Node, spare: int, effort: Effort) -> None:
+        material = self._material = root.legality.material
+        self._budget, self._spare, self._effort = (
+            min(root.budget, root.pieces * max(material.costs)),
+            spare,
+            effort,
+        )
+        stocks = enumerate(zip(material.supply, material.costs, strict=True))
+        self._scarce = [
+            s for s, (bars, cost) in stocks if bars < root.pieces and (bars + 1) * cost <= self._budget
+        ]
+        self._full = [*material.most, *(material.supply[stock] for stock in self._scarce)]
+        self._place = [1, *accumulate((most + 1 for most in self._full), int.__mul__)]
+        check_size(max(self._place[-1], 2 * self._budget, 2 * spare, 2 * max(material.costs)), 2**62)
+
+    def start(self) -> Ints:
+        return np.array([[self._place[-1] - 1], [0], [0]], np.int64)
+
+    def with_run(self, table: Ints, losses: dict[Key, int]) -> Ints:
+        """The partial plans, and each of them with each legal run of one setup's patterns."""
+        material, found, bars = self._material, [table], 0
+        while table.size:
+            longer = [self._with_bar(table, key, loss) for key, loss in losses.items()]
+            table, bars = longer[0] if len(longer) == 1 else self._cheapest(longer), bars + 1
+            if material.run_up_to(bars) == bars:
+                found.append(self._not_stranded(table, next(iter(losses))))
+                check_size(sum(own.shape[1] for own in found), _MOST_PARTIAL_PLANS)
+        return self._cheapest(found)
+
+    def finished(self, table: Ints, item: int) -> Ints:
+        """The partial plans that have enough of an item. Its overrun no longer tells them apart."""
+        table = table[:, self._digit(table, item) <= self._material.most[item] - self._material.least[item]]
+        table[_LEFT] -= self._digit(table, item) * self._place[item]
+        return table
+
+    def _with_bar(self, table: Ints, key: Key, loss: int) -> Ints:
+        stock, taken = key[0], dict(key[1])
+        if stock in self._scarce:
+            taken[len(self._material.most) + self._scarce.index(stock)] = 1
+        self._effort.spend(20_000 + 10 * table.size * len(taken))
+        cost = self._material.costs[stock]
+        possible = (table[_COST] <= self._budget - cost) & (table[_LOSS] <= self._spare - loss)
+        for digit, count in taken.items():
+            possible &= self._digit(table, digit) >= count
+        change = [[-sum(self._place[digit] * count for digit, count in taken.items())], [cost], [loss]]
+        return table[:, possible] + np.array(change, np.int64)
+
+    def _not_stranded(self, table: Ints, key: Key) -> Ints:
+        """Pieces that are still wanted, but too few for another run, can never be cut."""
+        material = self._material
+        for item, _ in key[1] if material.pattern_run > 1 else ():
+            left = self._digit(table, item)
+            table = table[
+                :, (left >= material.pattern_run) | (left <= material.most[item] - material.least[item])
+            ]
+        return table
+
+    def _digit(self, table: Ints, digit: int) -> Ints:
+        digits: Ints = table[_LEFT] // self._place[digit] % (self._full[digit] + 1)
+        return digits
+
+    def _cheapest(self, tables: list[Ints]) -> Ints:
+        check_size(sum(own.shape[1] for own in tables), _MOST_PARTIAL_PLANS)
+        table = np.hstack(tables)
+        self._effort.spend(30 * table.size)
+        table = table[:, np.lexsort((table[_COST], table[_LEFT]))]
+        return table[:, np.diff(table[_LEFT], prepend=-1) != 0]
