@@ -66,6 +66,8 @@ def _merges_and_formulas(sheet: Any, placeholders: tuple[str | None, ...]) -> tu
     """What openpyxl leaves out when it streams values: merges, and the places of formulas with no value."""
     from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
+    if not re.search(rb"[<:](?:f|mergeCell)[\s/>]", sheet._get_source().read()):
+        return [], set()
     merges, uncalculated = [], set()
     row = column = 0
     for event, element in ElementTree.iterparse(sheet._get_source(), ("start", "end")):
