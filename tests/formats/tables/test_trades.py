@@ -2,6 +2,7 @@
 
 import pytest
 
+from cutstock.formats.order import shell_word
 from tests.formats.orders import account, assert_refused, file_of, order, pieces
 
 
@@ -106,7 +107,7 @@ def test_a_weight_or_a_running_length_is_no_count(text, words):
 
 def test_a_count_of_sets_may_multiply_the_quantity():
     text = "Length,Qty,Sets\n720,4,10"
-    assert_refused(text, ["--quantity-column Qty or --quantity-column 'Qty*Sets'"])
+    assert_refused(text, [f"--quantity-column Qty or --quantity-column {shell_word('Qty*Sets')}"])
     assert (pieces(text, quantity_column="Qty"), pieces(text, quantity_column="Qty*Sets")) == (
         "720x4",
         "720x40",
