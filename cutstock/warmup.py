@@ -20,6 +20,7 @@ from cutstock.search.bundles import Bundles
 from cutstock.search.node import Node
 from cutstock.search.record import Proof
 from kkp_pricing import FPTAS, BranchAndBound, ExactDP, Knapsack
+from kkp_pricing.jit import is_compiling_put_off
 
 _lock = threading.Lock()
 _done = threading.Event()
@@ -41,7 +42,7 @@ class _FirstCompilation(event.Listener):  # type: ignore[misc]
 def warm_up(on_compile: Callable[[], object] | None = None) -> None:
     """Make the kernels ready. If they must be compiled, which takes a while, call `on_compile` first."""
     with _lock:
-        if not _done.is_set():
+        if not _done.is_set() and not is_compiling_put_off():
             with event.install_listener("numba:compile", _FirstCompilation(on_compile)):
                 _call_every_kernel()
             _done.set()

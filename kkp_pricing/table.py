@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from kkp_pricing.jit import kernel
 from kkp_pricing.knapsack import Floats, Ints
+from kkp_pricing.rows import copy_row, raise_row
 
 # Alternatives that all share the same few items help a master LP little more than one of them does.
 USES_PER_ITEM = 3
@@ -127,15 +128,6 @@ class _Stack(NamedTuple):
 
 
 @kernel
-def _relax(row: Floats, source: Floats, weight: int, profit: float) -> None:
-    """row[c] = max(row[c], source[c − weight] + profit), in a form that vectorises."""
-    shifted = row[weight:]
-    for cell in range(len(shifted)):
-        taken, skipped = source[cell] + profit, shifted[cell]
-        shifted[cell] = taken if taken > skipped else skipped
-
-
-@kernel
 def _fill(table: Table, spare: Floats) -> None:
     profits, weights, copies, _, _, shift, slope, best = table
     layers, width = best.shape[1], best.shape[2]
@@ -144,8 +136,7 @@ def _fill(table: Table, spare: Floats) -> None:
             best[0, layer, cell] = 0.0
     for item in range(len(profits)):
         for layer in range(layers):
-            for cell in range(width):
-                best[item + 1, layer, cell] = best[item, layer, cell]
+            copy_row(best[item + 1, layer], best[item, layer])
         # Bundles of 1, 2, 4, ... copies make up every count; each uses as many layers as it has pieces.
         left, bundle = copies[item], 1
         while left > 0:
@@ -154,13 +145,12 @@ def _fill(table: Table, spare: Floats) -> None:
             credit = slope * (bundle * weights[item] - (cells << shift))
             profit = bundle * profits[item] - credit
             if layers == 1:
-                for cell in range(width):
-                    spare[cell] = best[item + 1, 0, cell]
+                copy_row(spare, best[item + 1, 0])
             for layer in range(layers - 1, bundle - 1 if layers > 1 else -1, -1):
                 source = best[item + 1, layer - bundle] if layers > 1 else spare
-                _relax(best[item + 1, layer], source, cells, profit)
+                raise_row(best[item + 1, layer], source, cells, profit)
                 if credit > 0:
-                    _relax(best[item + 1, layer], source, cells + 1, profit + slope * (1 << shift))
+                    raise_row(best[item + 1, layer], source, cells + 1, profit + slope * (1 << shift))
             left -= bundle
             bundle *= 2
 

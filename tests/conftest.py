@@ -1,6 +1,11 @@
+import os
+
 import pytest
 
 import cutstock
+
+# Or else a command that finds the cache empty would leave a compiler running beside the tests.
+os.environ["CUTSTOCK_COMPILE_FIRST"] = "1"
 
 
 @pytest.fixture

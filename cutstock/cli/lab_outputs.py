@@ -55,6 +55,7 @@ class LabOptions:
         """Call `solve` or `relax`. If there is a recorder it goes first, and stays out of the statistics."""
         if self.record is None:
             return front_door(*arguments, oracle=oracle, **keywords)
+        self._recorder.knapsacks.clear()  # a first run may be given up and started again
         chain = [self._recorder, *map(str.strip, oracle.split(","))]
         outcome = front_door(*arguments, oracle=chain, **keywords)
         columns, audit = dict(outcome.statistics.columns), dict(outcome.statistics.audit)

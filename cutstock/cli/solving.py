@@ -1,14 +1,13 @@
 """The `solve` and `relax` commands."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import cutstock
 from cutstock import reports
 from cutstock.cli.exits import INTERRUPTED, exit_on_interrupt
+from cutstock.cli.first_run import with_kernels
 from cutstock.cli.groups import with_option_groups
 from cutstock.cli.lab_outputs import LabOptions
 from cutstock.cli.options import (
@@ -30,13 +29,14 @@ from cutstock.cli.options import (
 from cutstock.cli.outputs import Outputs
 from cutstock.cli.printing import notes_unless, print_rendered, print_result
 from cutstock.cli.progress import live_progress
-from cutstock.cli.startup import loading
 from cutstock.errors import InputError, NoPlanError
 from cutstock.model.plan import Plan
 from cutstock.model.relaxation import Relaxation
 from cutstock.reports.files import atomic_write, same_file
 from cutstock.reports.tables import json_text
 from cutstock.reports.trace import TRACE_EXTENSIONS, write_trace
+
+Result = TypeVar("Result")
 
 
 @with_option_groups
@@ -102,8 +102,8 @@ def solve(
         atomic_write(save_job, json_text(job_to_dict(instance)).encode())
         note(f"Wrote {save_job}")
 
-    with _solver_keywords(solving, research, quiet) as keywords:
-        plan = kept.run(cutstock.solve, instance, fewer_setups=fewer_setups, **own, **keywords)
+    run = partial(kept.run, cutstock.solve, instance, fewer_setups=fewer_setups, **own)
+    plan = _run_solver(run, solving, research, quiet)
 
     def show(all_written: bool) -> None:
         if as_json:
@@ -140,8 +140,8 @@ def relax(
     if write_master is not None:
         _add_masters(outputs, write_master, len(instance.materials))
 
-    with _solver_keywords(solving, research, quiet) as keywords:
-        relaxation = kept.run(cutstock.relax, instance, rules=own_rules, **keywords)
+    run = partial(kept.run, cutstock.relax, instance, rules=own_rules)
+    relaxation = _run_solver(run, solving, research, quiet)
 
     def show(all_written: bool) -> None:
         if as_json:
@@ -170,21 +170,19 @@ def _add_masters(outputs: Outputs[Relaxation], path: str, materials: int) -> Non
         outputs.add(numbered, MASTER_EXTENSIONS, partial(write_master, index=index))
 
 
-@contextmanager
-def _solver_keywords(
-    solving: SolverOptions, research: ResearchOptions, quiet: bool
-) -> Iterator[dict[str, Any]]:
-    """Load the solver, and show its progress while it runs with the keywords given here."""
+def _run_solver(
+    run: Callable[..., Result], solving: SolverOptions, research: ResearchOptions, quiet: bool
+) -> Result:
+    """Load the solver, and show its progress while `run` calls it with the keywords given here."""
     keywords = {**solving.keywords(), "settings": research.settings()}
 
-    def on_compile() -> None:
-        gc.enable()  # unlike loading, compiling makes much garbage
-        notes_unless(quiet)("Compiling the solver. This happens once and takes some 20 seconds.")
+    def attempt() -> Result:
+        try:
+            with live_progress(quiet) as observers:
+                return run(**keywords, observers=observers)
+        except KeyboardInterrupt:
+            raise NoPlanError(INTERRUPTED) from None
 
-    with loading():
-        cutstock.warm_up(on_compile=on_compile)
-    try:
-        with live_progress(quiet) as observers:
-            yield {**keywords, "observers": observers}
-    except KeyboardInterrupt:
-        raise NoPlanError(INTERRUPTED) from None
+    # A user's oracle may keep state, so it must not see a run that is given up and started again.
+    patience = 0 if ":" in solving.oracle else solving.time_limit / 2
+    return with_kernels(attempt, patience, notes_unless(quiet))

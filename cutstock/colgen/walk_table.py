@@ -11,6 +11,7 @@ import numpy as np
 from cutstock.problem.patterns import Flags, Floats, Ints
 from cutstock.tuning import MASTER
 from kkp_pricing.jit import kernel
+from kkp_pricing.rows import copy_row, raise_row
 
 _NARROWEST_LAYERED = 256  # cells; a coarser table loses more than its layers gain
 
@@ -67,21 +68,6 @@ def bounding_table(
 
 
 @kernel
-def _copy(row: Floats, source: Floats) -> None:
-    for cell in range(len(row)):
-        row[cell] = source[cell]
-
-
-@kernel
-def _raise(row: Floats, source: Floats, width: int, profit: float) -> None:
-    """row[c] = max(row[c], source[c − width] + profit), in a form that vectorises."""
-    shifted = row[width:]
-    for cell in range(len(shifted)):
-        taken, skipped = source[cell] + profit, shifted[cell]
-        shifted[cell] = taken if taken > skipped else skipped
-
-
-@kernel
 def _fill(table: Floats, candidates: Candidates, shift: int, spare: Floats) -> None:
     size, group_layers, layers = len(candidates.bundle), table.shape[1], table.shape[2]
     group_start = 0
@@ -92,7 +78,7 @@ def _fill(table: Floats, candidates: Candidates, shift: int, spare: Floats) -> N
             rows = table[item + 1, groups]
             before = table[group_start, groups] if groups < pays else table[item, groups - pays]
             for layer in range(layers):
-                _copy(rows[layer], before[layer])
+                copy_row(rows[layer], before[layer])
             # Lots of 1, 2, 4, ... copies make up every count.
             left, lot = 0 if groups < pays else candidates.copies[item], 1
             while left > 0:
@@ -101,12 +87,12 @@ def _fill(table: Floats, candidates: Candidates, shift: int, spare: Floats) -> N
                 for layer in range(layers - 1, pieces - 1, -1):
                     source = before[layer - pieces] if lot == 1 else rows[layer - pieces]
                     if lot > 1 and layers == 1:
-                        _copy(spare, source)
+                        copy_row(spare, source)
                         source = spare
                     width = take * candidates.widths[item] >> shift
-                    _raise(rows[layer], source, width, take * candidates.profits[item])
+                    raise_row(rows[layer], source, width, take * candidates.profits[item])
                 left, lot = left - take, 2 * lot
             for layer in range(layers if pays else 0):
-                _raise(rows[layer], table[group_start, groups, layer], np.int64(0), 0.0)  # type: ignore[arg-type]
+                raise_row(rows[layer], table[group_start, groups, layer], np.int64(0), 0.0)  # type: ignore[arg-type]
         if pays:
             group_start = item + 1
