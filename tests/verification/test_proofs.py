@@ -7,12 +7,25 @@ from functools import cache
 
 import pytest
 
-from cutstock import Certificate, Cut, Instance, Pattern, Plan, Stock, verify, write
+from cutstock import (
+    Certificate,
+    Cut,
+    InfeasibleError,
+    Instance,
+    NoPlanError,
+    Pattern,
+    Plan,
+    Stock,
+    solve,
+    verify,
+    write,
+)
 from cutstock.cli import main
 from cutstock.verification import certificate
 from cutstock.verification.bounds import proof
 from cutstock.verification.bounds.material import Material
 from cutstock.verification.bounds.proof_text import WrongLine, read_proof
+from tests.reference import near_proportional_order
 from tests.verification.prover import FoundAPlan, Prover, TooLong
 from tests.verification.small_orders import best_patterns, ruled_order
 
@@ -135,6 +148,8 @@ def test_a_proof_with_every_kind_of_line_is_followed():
         (18, "fix", "18: a pattern needs"),
         (21, "pair 2 1", "21: the first bundle of a pair must hold the only piece"),
         (21, "pair 1 1", "21: a pair needs two different bundles"),
+        (8, "exhaust;bars 0 31", "8: only the root can be exhausted, and only after its pool"),
+        (17, "pool;exhaust", "18: only the root can be exhausted"),
         (28, "", "28: the node is not closed"),
         (29, "closed;waste", "30: every node is already closed"),
     ],
@@ -224,6 +239,18 @@ def test_no_tree_closes_above_the_optimum():
             Prover(material, random.Random(0)).prove(plan.cost + Fraction(1, 8))
 
 
+def test_exhaust_holds_at_the_optimum_and_fails_just_above():
+    for _, _, material, plan in random_proofs():
+        lines = plan.certificates[0].proof
+        declared = [line for line in lines if line.split()[0] in ("item", "stock", "cut", "tally", "setup")]
+        root_duals = [line for line in lines[len(declared) :][:1] if line.startswith("duals")]
+        for duals in ([], root_duals):
+            steps = read_proof([*declared, *duals, "pool", "exhaust", "closed"], material)
+            proof.check_proof(steps, material, material.budget(plan.cost))
+            with pytest.raises(WrongLine, match="make a plan within the budget"):
+                proof.check_proof(steps, material, material.budget(plan.cost + Fraction(1, 8)))
+
+
 def mutated(lines, rng):
     lines = list(lines)
     for _ in range(rng.randint(0, 3)):
@@ -254,3 +281,17 @@ def test_no_mutated_proof_proves_a_bound_above_the_optimum():
                 )
             reasons.update(text for text in ("not closed", "worth more") if text in str(caught.value))
     assert min(reasons["not closed"], reasons["worth more"]) > 20
+
+
+@pytest.mark.parametrize("several_stocks", [False, True])
+def test_every_bound_of_the_solver_is_proved_again(several_stocks):
+    followed = 0
+    for seed in range(40):
+        rng = random.Random(seed)
+        order, rules = (near_proportional_order(rng), []) if several_stocks else ruled_order(rng, lengths=7)
+        with suppress(InfeasibleError, NoPlanError):
+            plan = solve(order, rules=rules, time_limit=0.5)
+            verdict = verify(order, plan.to_dict(), rules)
+            assert (verdict.faults, verdict.proved_bound) == ((), plan.lower_bound), seed
+            followed += bool(plan.certificates[0].proof)
+    assert followed

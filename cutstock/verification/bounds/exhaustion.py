@@ -6,7 +6,7 @@ matters: it completes to a plan within the budget whenever a dearer one does.
 
 import math
 from collections import defaultdict
-from itertools import accumulate
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -27,9 +27,11 @@ def has_plan(root: Node, losses: dict[Key, int], spare: int, effort: Effort) -> 
             setups[material.setup_of(key)].append(key)
     pieces: dict[int, int] = defaultdict(int)
     for length, most in zip(material.length_of, material.most, strict=True):
-        pieces[length] += most
+        if most:
+            pieces[length] += most
     table = tables.start()
     while pieces and table.size:
+        effort.spend(500 * len(pieces) * len(setups))
         holding = {length: [own for own in setups if length in dict(own[1])] for length in pieces}
         runs = {length: most // material.run_above(0) for length, most in pieces.items()}
         length = min(pieces, key=lambda own: math.log1p(len(holding[own])) * runs[own])
@@ -46,32 +48,34 @@ class _Tables:
 
     def __init__(self, root: Node, spare: int, effort: Effort) -> None:
         material = self._material = root.legality.material
-        self._budget, self._spare, self._effort = (
-            min(root.budget, root.pieces * max(material.costs)),
-            spare,
-            effort,
-        )
+        self._spare, self._effort = spare, effort
+        self._budget = min(root.budget, root.pieces * max(material.costs))
         stocks = enumerate(zip(material.supply, material.costs, strict=True))
         self._scarce = [
             s for s, (bars, cost) in stocks if bars < root.pieces and (bars + 1) * cost <= self._budget
         ]
         self._full = [*material.most, *(material.supply[stock] for stock in self._scarce)]
-        self._place = [1, *accumulate((most + 1 for most in self._full), int.__mul__)]
-        check_size(max(self._place[-1], 2 * self._budget, 2 * spare, 2 * max(material.costs)), 2**62)
+        self._place = [1]
+        for most in self._full:
+            self._place.append(self._place[-1] * (most + 1))
+            check_size(self._place[-1], 2**62)
+        check_size(max(self._budget, spare, *material.costs), 2**61)
 
     def start(self) -> Ints:
         return np.array([[self._place[-1] - 1], [0], [0]], np.int64)
 
     def with_run(self, table: Ints, losses: dict[Key, int]) -> Ints:
         """The partial plans, and each of them with each legal run of one setup's patterns."""
-        material, found, bars = self._material, [table], 0
+        return self._cheapest(self._legal_runs(table, losses))
+
+    def _legal_runs(self, table: Ints, losses: dict[Key, int]) -> Iterator[Ints]:
+        yield table
+        bars = 0
         while table.size:
-            longer = [self._with_bar(table, key, loss) for key, loss in losses.items()]
-            table, bars = longer[0] if len(longer) == 1 else self._cheapest(longer), bars + 1
-            if material.run_up_to(bars) == bars:
-                found.append(self._not_stranded(table, next(iter(losses))))
-                check_size(sum(own.shape[1] for own in found), _MOST_PARTIAL_PLANS)
-        return self._cheapest(found)
+            longer = (self._with_bar(table, key, loss) for key, loss in losses.items())
+            table, bars = next(longer) if len(losses) == 1 else self._cheapest(longer), bars + 1
+            if self._material.run_up_to(bars) == bars:
+                yield self._not_stranded(table, next(iter(losses)))
 
     def finished(self, table: Ints, item: int) -> Ints:
         """The partial plans that have enough of an item. Its overrun no longer tells them apart."""
@@ -95,19 +99,21 @@ class _Tables:
         """Pieces that are still wanted, but too few for another run, can never be cut."""
         material = self._material
         for item, _ in key[1] if material.pattern_run > 1 else ():
-            left = self._digit(table, item)
-            table = table[
-                :, (left >= material.pattern_run) | (left <= material.most[item] - material.least[item])
-            ]
+            left, overrun = self._digit(table, item), material.most[item] - material.least[item]
+            table = table[:, (left >= material.pattern_run) | (left <= overrun)]
         return table
 
     def _digit(self, table: Ints, digit: int) -> Ints:
         digits: Ints = table[_LEFT] // self._place[digit] % (self._full[digit] + 1)
         return digits
 
-    def _cheapest(self, tables: list[Ints]) -> Ints:
-        check_size(sum(own.shape[1] for own in tables), _MOST_PARTIAL_PLANS)
-        table = np.hstack(tables)
+    def _cheapest(self, tables: Iterable[Ints]) -> Ints:
+        parts, size = [], 0
+        for part in tables:
+            parts.append(part)
+            # An array takes as much memory as ten partial plans.
+            check_size(size := size + part.shape[1] + 10, _MOST_PARTIAL_PLANS)
+        table = np.hstack(parts)
         self._effort.spend(30 * table.size)
         table = table[:, np.lexsort((table[_COST], table[_LEFT]))]
         return table[:, np.diff(table[_LEFT], prepend=-1) != 0]
