@@ -16,7 +16,7 @@ from cutstock.problem.assembly import labelled_patterns
 from cutstock.problem.incumbent import Incumbent
 from cutstock.problem.part import Part
 from cutstock.problem.patterns import Packing
-from cutstock.search.certificate import certificate_of
+from cutstock.search.certificate import certificate_of, within_size_limit
 from cutstock.verification.cuts import plan_faults
 
 
@@ -72,7 +72,7 @@ def _checked_plan(
     for part, packing in zip(parts, packings, strict=True):
         groups = with_overruns(part.problem, packing, (part.allowed - part.problem.most).tolist(), deadline)
         patterns += labelled_patterns(part, in_cutting_order(groups))
-    certificates = tuple(certificate_of(instance, incumbent) for incumbent in incumbents)
+    certificates = within_size_limit([certificate_of(instance, incumbent) for incumbent in incumbents])
     functions = [*run.rules, *dict.fromkeys(row.coefficient for row in run.rows)]
     weighed = instance.stock_weight is not None
     ordered = (piece.length * piece.quantity for piece in instance.pieces)

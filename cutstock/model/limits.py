@@ -7,5 +7,5 @@ MAX_STOCK = 20_000  # stock entries
 MAX_QUANTITY = 10**9  # of one piece
 MAX_SCALED_LENGTH = 10**12  # the longest stock, in the finest step that the order's lengths need
 MAX_SCALED_COST = 10**15  # the dearest stock, in the finest step that the prices need
-MAX_PROOF_BYTES = 20 * 2**20  # of the search's proof for one material; a longer one is left out
+MAX_PROOF_BYTES = 20 * 2**20  # of a plan's proofs in all; past it, the longest are left out
 MAX_MAGNITUDE = 10**30  # numerator and denominator of any number

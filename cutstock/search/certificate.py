@@ -11,6 +11,18 @@ from cutstock.problem.incumbent import Incumbent
 from cutstock.problem.part import Part
 from cutstock.search.record import Proof, line
 
+_TOO_LONG = f"the proof passed the limit of {MAX_PROOF_BYTES >> 20} MB"
+
+
+def within_size_limit(certificates: list[Certificate]) -> tuple[Certificate, ...]:
+    """Leave out the longest proofs until all together keep the limit, so that the plan can be read back."""
+    sizes = [sum(map(len, certificate.proof)) for certificate in certificates]
+    kept = certificates.copy()
+    while sum(sizes) > MAX_PROOF_BYTES:
+        longest = sizes.index(max(sizes))
+        kept[longest], sizes[longest] = replace(kept[longest], proof=(), proof_note=_TOO_LONG), 0
+    return tuple(kept)
+
 
 def certificate_of(instance: Instance, incumbent: Incumbent) -> Certificate:
     """The duals of the best bound without search, and the search's proof of whatever it added."""
@@ -30,7 +42,7 @@ def certificate_of(instance: Instance, incumbent: Incumbent) -> Certificate:
     if not isinstance(incumbent.search_proof, Proof) or certificate.dual_bound == certificate.lower_bound:
         return certificate
     if (lines := incumbent.search_proof.lines(incumbent.lower_bound)) is None:
-        return replace(certificate, proof_note=f"the proof passed the limit of {MAX_PROOF_BYTES >> 20} MB")
+        return replace(certificate, proof_note=_TOO_LONG)
     return replace(certificate, proof=(*_declared(instance, part), *lines))
 
 

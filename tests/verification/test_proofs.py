@@ -295,3 +295,12 @@ def test_every_bound_of_the_solver_is_proved_again(several_stocks):
             assert (verdict.faults, verdict.proved_bound) == ((), plan.lower_bound), seed
             followed += bool(plan.certificates[0].proof)
     assert followed
+
+
+def test_the_proofs_of_all_materials_share_the_size_limit(monkeypatch):
+    order = Instance([replace(row, material=name) for name in ("ash", "oak") for row in ORDER.pieces], 30)
+    sizes = [sum(map(len, own.proof)) for own in solve(order).certificates]
+    monkeypatch.setattr("cutstock.search.certificate.MAX_PROOF_BYTES", sum(sizes) - 1)
+    verdict = verify(order, solve(order).to_dict())
+    assert (verdict.ok, verdict.proved_bound) == (True, 65)
+    assert sum("the proof passed the limit" in note for note in verdict.notes) == 1
