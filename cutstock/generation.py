@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pulp
 
 from cutstock.colgen.master_solution import MasterSolution
 from cutstock.colgen.oracles import OracleLike
@@ -29,11 +31,15 @@ from cutstock.problem.patterns import Patterns
 from cutstock.problem.scaling import split
 from cutstock.solving import plan_of
 from cutstock.user_terms import (
-    ByPattern,
+    Lookup,
+    MasterView,
+    PatternsLike,
     checked_columns,
     checked_patterns,
     lp_duals,
     one_material,
+    own_patterns,
+    own_row_keys,
     user_rows,
 )
 
@@ -56,7 +62,7 @@ class ColumnGeneration:
         settings: Settings | None = None,
         observers: Iterable[Observer] | Observer = (),
         rules: RulesLike = None,
-        columns: Iterable[Pattern] | None = None,
+        columns: PatternsLike | None = None,
         material: str | None = None,
     ) -> None:
         self._run = start_run(instance, oracle, epsilon, solver, None, seed, settings, observers, rules)
@@ -82,6 +88,9 @@ class ColumnGeneration:
                         lp_bound=max(engine.root.smoothing.best_bound, 0.0) * engine.incumbent.cost_scale,
                         new_patterns=tuple(engine.part.patterns(step.pricing.patterns)),
                     )
+                    if self._engine is not engine:  # a row was added
+                        yield from self
+                        return
         except Stop:
             return
         finally:
@@ -106,7 +115,7 @@ class ColumnGeneration:
         return self._shown(solution)
 
     def price(self, duals: Mapping[Any, float]) -> list[Pattern]:
-        """Legal patterns that improve at these duals. None proves that no pattern does.
+        """Legal patterns that improve at these duals. With the backstop on, none proves that none do.
 
         The rows of the stock and the side rows have the duals of the master's last solution.
         """
@@ -123,7 +132,7 @@ class ColumnGeneration:
             engine.root.smoothing.recentre(result.bound)
         return list(dict.fromkeys(engine.part.patterns(result.patterns)))
 
-    def add(self, patterns: Iterable[Pattern]) -> int:
+    def add(self, patterns: PatternsLike) -> int:
         """Add a column for each pattern that has none, and say how many. An illegal one is an error."""
         master, columns = self._engine.root.master, checked_columns(self._engine.part, patterns).distinct()
         master.add(new := columns[master.columns.find(columns) < 0])
@@ -146,6 +155,9 @@ class ColumnGeneration:
                 "a row can read labels, so each label of a length needs a demand row of its own: "
                 "call add_row before you use master, variables or rows"
             )
+        for name in (f"side_{number}" for number in range(len(run.rows), len(rows))):
+            if master.model.get_constraint_by_name(name) is not None:
+                raise InputError(f"add_row needs the name {name}, which a row of your own has taken")
         patterns = legal_columns(part, old.part.patterns(master.patterns))
         for row in part.problem.side_rows:
             row.entries(patterns)  # if the function fails, nothing has changed yet
@@ -164,6 +176,11 @@ class ColumnGeneration:
             master.share(self._engine.part.lp_cost)
         return master.model
 
+    @master.setter
+    def master(self, problem: Any) -> None:
+        if problem is not self.master:  # `cg.master += constraint` assigns the same one
+            raise InputError("the master can be changed in place, but not replaced")
+
     @property
     def variables(self) -> dict[Pattern, Any]:
         """The PuLP variable of each pattern in the master."""
@@ -171,23 +188,27 @@ class ColumnGeneration:
         if self._variables is None or self._variables[0] is not master.columns:
             variables = [model.columns[column] for column in np.flatnonzero(master.is_pattern).tolist()]
             pairs = zip(part.patterns(master.patterns), variables, strict=True)
-            self._variables = master.columns, ByPattern(part, pairs)
+            self._variables = master.columns, MasterView(pairs, partial(own_patterns, part))
         return self._variables[1]
 
     @property
     def rows(self) -> dict[RowKey, Any]:
         """The PuLP constraint of each demand row."""
-        return dict(zip(self._engine.part.row_keys, self.master.rows, strict=False))
+        part = self._engine.part
+        return MasterView(zip(part.row_keys, self.master.rows, strict=False), partial(own_row_keys, part))
 
     def relaxation(self, time_limit: float | None = 60) -> Relaxation:
         """Go on to convergence, as `relax` does."""
         run = self._run
         run.time_limit = run.elapsed() + seconds_of(time_limit)
         try:
-            return relaxation_of([self._engine], run)
+            relaxation = relaxation_of([self._engine], run)
         finally:
             run.time_limit = math.inf
             self._last = self._engine.last.solution if self._engine.last else self._last
+        # The loop may go on, so the result gets a master of its own.
+        copies = (pulp.LpProblem.fromDict(master.toDict())[1] for master in relaxation.masters)
+        return replace(relaxation, masters=tuple(copies))
 
     def plan(self, time_limit: float | None = 60, *, fewer_setups: bool = False) -> Plan:
         """Go on to a plan from the patterns so far, as `solve` does. It keeps the rules and the added rows.
@@ -208,11 +229,10 @@ class ColumnGeneration:
 
     def _shown(self, solution: MasterSolution) -> Solution:
         part = self._engine.part
-        amounts = ByPattern[float](part, ())
+        amounts = Lookup[Pattern, float]((), partial(own_patterns, part))
         for pattern, amount in zip(part.patterns(solution.patterns), solution.amounts.tolist(), strict=True):
             amounts[pattern] = dict.get(amounts, pattern, 0.0) + amount
         signed = iter(solution.side_duals * [row.sign * part.lp_cost for row in self._run.rows])
         side_duals = tuple(float(sum(next(signed) for _ in range(rows))) for rows in self._rows_of_calls)
-        return Solution(
-            solution.value * part.lp_cost, self._engine.duals(solution.duals), amounts, side_duals
-        )
+        duals = Lookup(self._engine.duals(solution.duals).items(), partial(own_row_keys, part))
+        return Solution(solution.value * part.lp_cost, duals, amounts, side_duals)

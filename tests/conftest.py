@@ -15,6 +15,12 @@ def classic():
 
 
 @pytest.fixture
+def priced(classic):
+    """The same at 7 a roll, so that the order's costs differ from the LP's."""
+    return cutstock.Instance(classic.pieces, [(100, None, 7)])
+
+
+@pytest.fixture
 def above_the_lp():
     """Fieldhouse's order: the LP needs 31.97 rolls but a plan 33, which only search proves."""
     return cutstock.Instance([(15, 21), (10, 32), (6, 54)], stock=30)

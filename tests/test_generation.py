@@ -1,9 +1,11 @@
 """The open loop, through the public API."""
 
 import math
+import pickle
 import random
+from decimal import Decimal
 
-import pulp
+import pandas as pd
 import pytest
 
 from cutstock import (
@@ -16,8 +18,8 @@ from cutstock import (
     Piece,
     RuleError,
     Settings,
-    lab,
     relax,
+    solve,
     verify,
 )
 from tests.reference_rules import apart, legal_patterns, optimum, plain_order
@@ -29,11 +31,6 @@ def by_hand(cg):
     while patterns := cg.price((solution := cg.solve_master()).duals):
         assert cg.add(patterns)
     return solution
-
-
-@pytest.fixture
-def priced():
-    return Instance([(45, 97), (36, 610), (31, 395), (14, 211)], [(100, None, 7)])
 
 
 def test_stepping_is_relax(priced):
@@ -91,7 +88,12 @@ def test_starting_columns_and_adding(classic):
 
 @pytest.mark.parametrize(
     ("cuts", "message"),
-    [([(45, 3)], "too long"), ([(44, 1)], "the order lacks"), ([(36, 1), (14, 1)], "breaks a rule")],
+    [
+        ([(45, 3)], "too long"),
+        ([(44, 1)], "a length that the order lacks, 44"),
+        ([(36, 1), (14, 1)], "breaks a rule"),
+        ([], "has no pieces"),
+    ],
 )
 def test_an_illegal_column_is_refused(classic, cuts, message):
     with pytest.raises(InputError, match=message):
@@ -145,54 +147,73 @@ def test_a_faulty_row_changes_nothing(classic):
     assert cg.plan().cost == 453
 
 
-@pytest.mark.parametrize("solver", [None, "HiGHS"])
-def test_edits_of_the_master_are_solved(priced, solver):
-    cg = ColumnGeneration(priced, solver=solver)
-    best = max((solution := by_hand(cg)).amounts, key=solution.amounts.get)
-    assert pulp.value(cg.master.objective) == pytest.approx(solution.value) == 7 * 452.25
-    assert cg.rows[45].pi == pytest.approx(solution.duals[45])
-
-    cg.variables[best].upBound = 10
-    capped = optimum(priced, side_rows=[(lambda pattern: pattern == best, 0, 10)], integer=False)
-    assert cg.relaxation().value == pytest.approx(capped) and capped > solution.value
-    cg.variables[best].upBound = None
-
-    master = cg.master
-    master += cg.variables[best] <= 10
-    assert by_hand(cg).value == pytest.approx(capped)
-
-
-def test_a_right_hand_side_and_a_variable_of_ones_own(priced):
-    cg = ColumnGeneration(priced)
-    cg.rows[45].changeRHS(197)
-    more = Instance([(45, 197), (36, 610), (31, 395), (14, 211)], priced.stock)
-    assert by_hand(cg).value == pytest.approx(optimum(more, integer=False))
-    bought = cg.master.add_variable("bought", 0, 100)
-    cg.rows[45].addInPlace(bought)
-    cg.master.setObjective(cg.master.objective + 0.5 * bought)
-    relaxation = cg.relaxation()
-    assert (relaxation.value, bought.varValue) == pytest.approx((7 * 452.25 + 50, 100))
-    assert pulp.value(relaxation.masters[0].objective) == pytest.approx(relaxation.value / 7)
-
-
-def test_an_edit_that_no_pattern_can_satisfy():
-    cg = ColumnGeneration(Instance([(45, 4)], [(100, 3)]))
-    cg.rows[45].changeRHS(7)
-    for call in (cg.relaxation, cg.solve_master):
-        with pytest.raises(InfeasibleError):
-            call()
-
-
-def test_reading_the_master_keeps_the_basis():
-    cg = ColumnGeneration(lab.cutgen(40))
-    value = cg.relaxation().value
-    assert cg.master.numConstraints() == 40
-    assert cg.solve_master().value == pytest.approx(value)
-    assert cg._engine.root.master._solver._highs.getInfo().simplex_iteration_count == 0
-
-
 def test_one_material_of_several():
     order = Instance([Piece(40, 3, material="a"), Piece(30, 4, material="b")], 100)
     with pytest.raises(InputError, match=r"\('a', 'b'\)"):
         ColumnGeneration(order)
     assert ColumnGeneration(order, material="b").relaxation().value == pytest.approx(4 / 3)
+
+
+def test_a_row_is_found_by_any_spelling_of_its_length():
+    order = Instance([Piece(4.5, 3, "a"), Piece(4.5, 3, "b"), Piece(3.6, 4, "a")], 10)
+    cg = ColumnGeneration(order, rules=lambda pattern: True)
+    duals = cg.solve_master().duals
+    assert duals[3.6] == duals["3.6"] == duals[Decimal("3.6"), "a"] == pytest.approx(0.5)
+    assert cg.rows[3.6].name == "demand_2" and cg.rows[4.5, "b"].name == "demand_1"
+    assert [key in duals for key in (3.6, 4.5, (3.6, "b"), 3.7, "wide", None)] == [True] + [False] * 5
+    assert pickle.loads(pickle.dumps(duals)) == duals
+    with pytest.raises(InputError, match=r"needs one of the labels 'a', 'b' on its 4\.5"):
+        cg.add([Pattern(1, 10, (Cut(4.5, 2),))])
+
+
+def test_a_pattern_is_found_in_any_order_of_its_pieces(classic):
+    cg, pattern = ColumnGeneration(classic, columns=[]), Pattern(3, 100, (Cut(14, 1), Cut(36, 1)))
+    assert pattern not in cg.variables
+    assert cg.add(pattern) == 1
+    assert pattern in cg.variables and cg.variables.get(pattern) is cg.variables[pattern]
+
+
+def test_columns_may_come_from_a_relaxation_or_a_plans_json(classic):
+    for columns in (relax(classic).patterns, solve(classic).to_dict()):
+        cg = ColumnGeneration(classic, columns=columns, settings=SINGLE)
+        assert len(cg.variables) >= 4 and cg.solve_master().value <= 453
+
+
+def test_duals_may_be_a_series_or_decimals(classic):
+    cg = ColumnGeneration(classic)
+    assert cg.price(pd.Series({45: 0.6})) == cg.price({45: Decimal("0.6")}) != []
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda cg: cg.add(None), "expected a cutstock.Pattern"),
+        (lambda cg: cg.add([Pattern(1, 100, None)]), "tuple of cutstock.Cut"),
+        (lambda cg: cg.add([Pattern(1, 100, ((36, 1),))]), "tuple of cutstock.Cut"),
+        (lambda cg: cg.add([Pattern(1, 90, (Cut(36, 1),))]), "a stock that the order lacks"),
+        (lambda cg: cg.price([0.5] * 4), "must map each length"),
+        (lambda cg: cg.price({44: 0.5}), "no such row"),
+        (lambda cg: cg.price({45: math.nan}), "finite number"),
+        (lambda cg: cg.add_row(len), "needs at_most or at_least"),
+        (lambda cg: cg.add_row(len, at_least=5, at_most=4), "at_least, 5, is above at_most, 4"),
+        (lambda cg: cg.plan(time_limit=-1), "time_limit"),
+    ],
+)
+def test_a_bad_argument_is_named(classic, call, message):
+    with pytest.raises(InputError, match=message):
+        call(ColumnGeneration(classic))
+
+
+@pytest.mark.parametrize("labels", ["aa", "ab"])
+def test_a_row_may_be_added_between_steps(labels):
+    def full(pattern):
+        return pattern.piece_count > 2
+
+    order = Instance([Piece(30, 9, labels[0]), Piece(30, 8, labels[1]), Piece(20, 7, "a")], 100)
+    cg, values = ColumnGeneration(order), []
+    for step in cg:
+        if not step.new_patterns and not step.side_duals:
+            cg.add_row(full, at_most=1)
+        values.append(step.value)
+    assert values[-1] == pytest.approx(optimum(order, side_rows=[(full, 0, 1)], integer=False))
+    assert values[-1] > min(values) and step.side_duals[0] < 0

@@ -12,7 +12,7 @@ import pulp
 
 from cutstock.colgen.pulp_model import ColumnProblem, LpSolution, expression, solve_status
 from cutstock.colgen.run import Stop
-from cutstock.colgen.snapshot import Snapshot
+from cutstock.colgen.snapshot import Snapshot, check_edits
 from cutstock.errors import InfeasibleError, MissingExtraError, SolverError
 from cutstock.problem.patterns import Floats
 
@@ -29,6 +29,8 @@ class AnyPulpSolver:
 
     def solve(self, problem: ColumnProblem, deadline: float) -> LpSolution:
         """The optimum."""
+        if problem.is_shared:
+            check_edits(problem)
         problem.changes.clear()
         problem.assignConsPi({row.name: math.nan for row in problem.rows})
         self._solve(problem, deadline, problem.is_shared)
@@ -49,7 +51,9 @@ class AnyPulpSolver:
         if status == _INFEASIBLE and edited:
             raise InfeasibleError("the edited master has no solution")
         if status != _OPTIMAL:
-            raise SolverError(f"the LP solver {self.name} stopped before the optimum (status {status})")
+            # GLPK has one status for all of these.
+            hint = ": the edited master may be infeasible or unbounded" if edited else ""
+            raise SolverError(f"the LP solver {self.name} stopped before the optimum (status {status}){hint}")
 
     def _fresh(self, deadline: float) -> Any:
         """A copy of the user's solver, set up for one LP."""

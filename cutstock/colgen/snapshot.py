@@ -1,13 +1,14 @@
-"""Any PuLP problem as arrays, for a master that a user may edit and for a solver that gives no duals."""
+"""The PuLP master as arrays, for when a user may have edited it and for a solver that gives no duals."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pulp
 
-from cutstock.colgen.pulp_model import Sparse
+from cutstock.colgen.pulp_model import ColumnProblem, Sparse
 from cutstock.errors import InputError
 from cutstock.problem.patterns import Floats, starts_of
 
@@ -24,15 +25,11 @@ class Snapshot:
     matrix: Sparse
 
     @classmethod
-    def of(cls, problem: Any) -> "Snapshot":
+    def of(cls, problem: ColumnProblem) -> "Snapshot":
         """Read the problem as it stands. Integer variables are read as continuous."""
-        if problem.sense != pulp.LpMinimize:
-            raise InputError("the master must stay a minimisation")
+        check_edits(problem)
         variables, rows = list(problem.variables()), list(problem.constraints())
         place = {variable.name: number for number, variable in enumerate(variables)}
-        if len(place) < len(variables):
-            twice = next(v.name for number, v in enumerate(variables) if place[v.name] != number)
-            raise InputError(f"two variables of the master are named {twice}")
         costs = np.zeros(len(variables))
         for variable, cost in problem.objective.items():
             costs[place[variable.name]] = cost
@@ -53,6 +50,23 @@ class Snapshot:
         else:
             for row, dual in zip(self.rows, duals.tolist(), strict=True):
                 row.pi = dual
+
+
+def check_edits(problem: ColumnProblem) -> None:
+    """Refuse the edits after which pricing could not read the duals."""
+    if problem.sense != pulp.LpMinimize:
+        raise InputError("the master must stay a minimisation")
+    for name, count in Counter(variable.name for variable in problem.variables()).most_common(1):
+        if count > 1:
+            raise InputError(f"two variables of the master are named {name}")
+    names = {row.name for row in problem.constraints()}
+    for row in problem.rows:
+        if row.name not in names:
+            raise InputError(
+                f"the row {row.name} must stay in the master: change its right-hand side instead"
+            )
+        if row.name.startswith(("least_", "supply_", "side_")) and row.sense != pulp.LpConstraintGE:
+            raise InputError(f"the row {row.name} must keep its sense: use add_row for the other limit")
 
 
 def _bounds(pairs: list[tuple[float | None, float | None]]) -> Floats:

@@ -1,0 +1,100 @@
+"""What a user changes in `ColumnGeneration.master` with PuLP's own calls."""
+
+from contextlib import suppress
+
+import pulp
+import pytest
+
+from cutstock import ColumnGeneration, InfeasibleError, InputError, Instance, lab
+from tests.reference_rules import optimum
+from tests.test_generation import by_hand
+
+
+@pytest.mark.parametrize("solver", [None, "HiGHS"])
+def test_edits_of_the_master_are_solved(priced, solver):
+    cg = ColumnGeneration(priced, solver=solver)
+    best = max((solution := by_hand(cg)).amounts, key=solution.amounts.get)
+    assert pulp.value(cg.master.objective) == pytest.approx(solution.value) == 7 * 452.25
+    assert cg.rows[45].pi == pytest.approx(solution.duals[45])
+
+    cg.variables[best].upBound = 10
+    capped = optimum(priced, side_rows=[(lambda pattern: pattern == best, 0, 10)], integer=False)
+    assert cg.relaxation().value == pytest.approx(capped) and capped > solution.value
+    cg.variables[best].upBound = None
+
+    cg.master += cg.variables[best] <= 10
+    assert by_hand(cg).value == pytest.approx(capped)
+
+
+def test_a_right_hand_side_and_a_variable_of_ones_own(priced):
+    cg = ColumnGeneration(priced)
+    cg.rows[45].changeRHS(197)
+    more = Instance([(45, 197), (36, 610), (31, 395), (14, 211)], priced.stock)
+    assert by_hand(cg).value == pytest.approx(optimum(more, integer=False))
+    bought = cg.master.add_variable("bought", 0, 100)
+    cg.rows[45].addInPlace(bought)
+    cg.master.setObjective(cg.master.objective + 0.5 * bought)
+    relaxation = cg.relaxation()
+    assert (relaxation.value, bought.varValue) == pytest.approx((7 * 452.25 + 50, 100))
+    assert pulp.value(relaxation.masters[0].objective) == pytest.approx(relaxation.value / 7)
+
+
+def test_an_edit_that_no_pattern_can_satisfy():
+    cg = ColumnGeneration(Instance([(45, 4)], [(100, 3)]))
+    cg.rows[45].changeRHS(7)
+    for call in (cg.relaxation, cg.solve_master):
+        with pytest.raises(InfeasibleError):
+            call()
+
+
+def test_reading_the_master_keeps_the_basis():
+    cg = ColumnGeneration(lab.cutgen(40))
+    value = cg.relaxation().value
+    assert cg.master.numConstraints() == 40
+    assert cg.solve_master().value == pytest.approx(value)
+    assert cg._engine.root.master._solver._highs.getInfo().simplex_iteration_count == 0
+
+
+def test_a_relaxation_keeps_its_master_when_the_loop_goes_on(priced):
+    cg = ColumnGeneration(priced)
+    (kept,) = cg.relaxation().masters
+    cg.rows[45].changeRHS(197)
+    cg.relaxation()
+    assert pulp.value(kept.objective) == pytest.approx(452.25)
+    assert kept.get_constraint_by_name("demand_0").pi == pytest.approx(0.5)
+
+
+def test_no_edit_is_silently_lost(priced):
+    cg = ColumnGeneration(priced)
+    with pytest.raises(InputError, match="not replaced"):
+        cg.master = pulp.LpProblem("other")
+    with pytest.raises(InputError, match="change it in place"):
+        cg.rows[45] = pulp.lpSum(cg.variables.values()) >= 1
+    free = cg.master.add_variable("free", 0, 50)
+    with suppress(InputError):  # PuLP 4 adds in place, and PuLP 3 makes a new row
+        cg.rows[45] += free
+        assert by_hand(cg).value == pytest.approx(7 * (452.25 - 25))
+
+
+@pytest.mark.parametrize("solver", [None, "HiGHS"])
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda master: setattr(master, "sense", pulp.LpMaximize), "must stay a minimisation"),
+        (lambda master: setattr(master.get_constraint_by_name("supply_0"), "sense", 0), "keep its sense"),
+        (lambda master: master.addConstraint(master.add_variable("shortage_0") >= 0), "named shortage_0"),
+    ],
+)
+def test_an_edit_that_would_mislead_pricing_is_refused(solver, edit, message):
+    cg = ColumnGeneration(Instance([(45, 4)], [(100, 3)]), solver=solver)
+    edit(cg.master)
+    with pytest.raises(InputError, match=message):
+        cg.solve_master()
+
+
+def test_a_name_that_add_row_needs(priced):
+    cg = ColumnGeneration(priced)
+    cg.master += pulp.lpSum(cg.variables.values()) >= 0, "side_0"
+    with pytest.raises(InputError, match="needs the name side_0"):
+        cg.add_row(lambda pattern: 1, at_least=500)
+    assert cg.plan().stock_used == 453
