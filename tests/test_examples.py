@@ -42,4 +42,5 @@ def test_the_notebook_runs_and_was_saved_with_its_outputs():
 
     plan, saved = names["plan"], json.dumps([cell["outputs"] for cell in cells])
     assert f"{plan.status}: {plan.stock_used} of stock" in saved and "image/svg+xml" in saved
-    assert names["steps"].value.iloc[-1] == pytest.approx(names["cg"].relaxation().value)
+    last = names["steps"].iloc[-1]
+    assert last["value"] == pytest.approx(last["bound"])
