@@ -164,7 +164,7 @@ class ColumnGeneration:
         run.rows, self._rows_of_calls = rows, [*self._rows_of_calls, len(added)]
         engine = Engine(self._order, part, run, columns=patterns)
         if part.row_keys == old.part.row_keys:
-            master.add_side_rows(part.problem)
+            master.add_rows(part.problem)
             engine.root.master = master
         self._use(engine)
 

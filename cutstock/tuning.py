@@ -15,6 +15,8 @@ class MasterTuning:
     columns_per_row: int = 6  # past this, the columns furthest from the basis are dropped
     pivots_at_a_time: int = 3_000  # Python sees Ctrl-C only between two calls of the LP solver
     table_cells: int = 2_000_000  # of the DP table that bounds the pattern walk
+    fine_table_cells: int = 30_000_000  # where bars must be all but full
+    shared_table_stocks: int = 3  # from so many stocks on, that one table prices them all
     listed_at_a_time: int = 2_000  # patterns, when pricing must ask a user's function about many
     close_enough: float = 0.2  # leave the root when the LP can gain only this share of its lead on the bound
 
@@ -33,7 +35,7 @@ class HeuristicTuning:
     descent_steps: int = 12
     root_rounding_every: int = 16  # iterations, while the LP is still above the bound
     node_rounding_every: int = 4  # nodes
-    descent_every: int = 16  # nodes
+    first_descent: int = 16  # nodes; each later one waits twice as long
     loose_pieces: int = 1_000  # the most that the local search moves, where patterns repeat
     many_lengths: int = 800  # from here on one LP takes seconds, and the local search gets as long
     most_large_work: int = 300_000_000  # for one such turn
@@ -69,13 +71,17 @@ class SearchTuning:
     most_cut_triples: int = 10_000
     most_variables: int = 40_000  # that the PuLP model has ever had, before it is built anew
     largest_pool: int = 4_000  # patterns that reduced-cost fixing lists
+    little_waste: float = 0.1  # of the longest bar: a lower limit on the waste is worth pricing under
     pool_shrinks: float = 0.8  # a pool replaces its parent's only below this share of its size
     most_variants: int = 50_000  # patterns of one setup, which a branch on its run must list
     pool_every: int = 4  # levels of the tree
-    exhaustion_work: int = 10_000_000  # states, for the first DP over a pool
+    exhaustion_work: int = 1_000_000  # states, for the first DP over a pool
+    run_exhaustion_work: int = 20_000_000  # the same under run rules
     first_pools_at: int = 100  # nodes before that, if there is a plan and no run rule
     nodes_between_pools: int = 400
     pool_effort_growth: int = 5  # each turn of the pools has so many times the work, and waits as much longer
+    plunge: float = 0.5  # go straight on to a child whose bound is within this share of the gap
+    plentiful: int = 10  # bars of a stock, beyond which branching on it is no less attractive
     recency: float = 1.05  # in branching, how much more each closed node counts than the one before
     credit: float = 10.0  # what the latest counts for, in bar lengths of a pair's own length
     most_tallies: int = 2

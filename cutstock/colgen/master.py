@@ -113,8 +113,8 @@ class Master:
         rows = replace(self._rows, cuts=np.concatenate([self.cuts, cuts]))
         self._append_rows(rows, -cut_coefficients(self.columns, cuts) * self.is_pattern[:, None])
 
-    def add_side_rows(self, problem: Problem) -> None:
-        """Turn to the same problem with more side rows. There must be no cuts yet."""
+    def add_rows(self, problem: Problem) -> None:
+        """Turn to the same problem with tallies or side rows that come after all present rows."""
         self._keep(self.columns.stock != ARTIFICIAL)
         self.problem, rows = problem, replace(self._rows, problem=problem)
         self._append_rows(rows, rows.in_added_rows(self.columns)[:, self._in_added_rows.shape[1] :])
@@ -179,7 +179,7 @@ class Master:
 
     def _append_rows(self, rows: Formulation, in_new_rows: Floats | Ints) -> None:
         known, new = len(self._rhs), in_new_rows.T
-        self._rows, self._rhs = rows, rows.rhs(self.problem)
+        self._rows, self._rhs = rows, np.concatenate([self._rhs, rows.rhs(self.problem)[known:]])
         self._in_added_rows = np.hstack([self._in_added_rows, in_new_rows])
         row, column = np.nonzero(new)
         entries = Sparse(np.searchsorted(row, np.arange(len(new) + 1)), column, new[row, column])

@@ -19,7 +19,8 @@ from cutstock.colgen.walk_pricing import WalkPricer
 from cutstock.problem.bounds import DualBound, integer_duals
 from cutstock.problem.part import Part
 from cutstock.problem.patterns import Floats, Ints, Patterns
-from cutstock.problem.problem import Problem
+from cutstock.problem.problem import UNLIMITED, Problem
+from cutstock.tuning import MASTER
 from kkp_pricing import FPTAS, ExactDP
 
 _BACKSTOP = Stage("exact", ExactDP(lazy=True))
@@ -36,12 +37,22 @@ class ChainPricer:
         if exact or run.settings.backstop:
             # The lazy form proves all that pricing needs, but a user's own object runs as it was set up.
             self._stages.append(exact[0] if exact and not exact[0].by_name else _BACKSTOP)
+        problem = part.problem
+        cells = (
+            problem.items
+            * int(problem.capacities.max())
+            * int(problem.most_pieces.max()) ** bool(problem.limits.min() < UNLIMITED)
+        )
+        self._shares_table = problem.stocks >= MASTER.shared_table_stocks and cells <= MASTER.table_cells
+        self._shares_table &= self._stages[-1] is _BACKSTOP
         self._weighed: set[float | None] = set()
 
     def __call__(self, problem: Problem, solution: MasterSolution, /) -> PricingResult:
         """Price one solution of the master."""
         smoothed = self.smoothing.smoothed(solution.duals)
         for stage in list(self._stages):
+            if stage not in self._stages:
+                continue
             if stage.scheduled and self._costs_more_than_exact(stage, problem):
                 self._stages.remove(stage)
                 continue
@@ -53,9 +64,16 @@ class ChainPricer:
                 result = self._price(stage, problem, solution, solution.duals)
             if stage.scheduled and self._has_stalled(stage, result):
                 self._stages.remove(stage)
+            if stage.scheduled and self._shares_table:  # a knapsack for each stock costs more than one table
+                self._stages = [own for own in self._stages if not own.scheduled]
             if len(result.patterns):
                 return result
-        if solution.uses_artificials and result.bound is not None and result.prices is None:
+        if (
+            solution.uses_artificials
+            and result.bound is not None
+            and problem.rules is None
+            and self._walk is None
+        ):
             return self._shortage_proof(problem, solution) or result
         return result
 
@@ -84,7 +102,7 @@ class ChainPricer:
     ) -> PricingResult:
         """Ask one oracle at these duals, and keep the patterns that improve the master."""
         walk = self._walk
-        if walk is None and (problem.rules is not None or len(solution.held)):
+        if walk is None and (problem.rules is not None or len(solution.held) or self._shares_table):
             walk = WalkPricer(Restrictions.none(problem), self._run)
         if not stage.is_exact:
             result = PricingResult(

@@ -11,6 +11,7 @@ from cutstock.colgen.pattern_walk import Bars, Charges, Conflicts, Members, Walk
 from cutstock.colgen.walk_table import Candidates, TableShape, bounding_table
 from cutstock.problem.patterns import Flags, Floats, Ints, Packing, Patterns, starts_of
 from cutstock.problem.problem import UNLIMITED, Problem
+from cutstock.tuning import MASTER
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +50,15 @@ class Restrictions:
         capacity, pieces = int(bars.capacity.max(initial=0)), int(bars.max_pieces.max(initial=0))
         binding = (bars.max_pieces == self.problem.limits[bars.stock]).any()
         groups = int(bars.max_groups.max(initial=0)) or None
-        shape = TableShape.fitting(len(candidates.bundle), capacity, groups, pieces if binding else None)
+        size, waste = len(candidates.bundle), int(bars.max_waste.max(initial=0))
+        shape = TableShape.fitting(MASTER.table_cells, size, capacity, groups, pieces if binding else None)
+        if shape.shift and waste < pieces << shape.shift:  # rounding would hide which bars can be filled
+            shape = TableShape.fitting(MASTER.fine_table_cells, size, capacity, groups, None)
         if groups and shape.group_layers == 1:
             by_width = np.argsort(candidates.widths, kind="stable")
             candidates = candidates.chosen(by_width)
             bars = bars._replace(max_groups=np.zeros_like(bars.stock))
-        table = bounding_table(candidates, shape, capacity, int(bars.max_waste.max(initial=0)), pieces)
+        table = bounding_table(candidates, shape, capacity, waste, pieces)
         bars = bars._replace(floor=floors[bars.stock].astype(float))
         return Walk(table, shape.shift, candidates, bars, self._members, self.conflicts(), charges)
 

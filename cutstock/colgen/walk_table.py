@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cutstock.problem.patterns import Flags, Floats, Ints
-from cutstock.tuning import MASTER
 from kkp_pricing.jit import kernel
 from kkp_pricing.rows import copy_row, raise_row
 
@@ -40,9 +39,11 @@ class TableShape(NamedTuple):
     shift: int
 
     @classmethod
-    def fitting(cls, rows: int, capacity: int, groups: int | None, pieces: int | None) -> "TableShape":
-        """The table that counts the most and stays within its budget."""
-        cells, layers = MASTER.table_cells // (rows + 1), []
+    def fitting(
+        cls, cells: int, rows: int, capacity: int, groups: int | None, pieces: int | None
+    ) -> "TableShape":
+        """The table that counts the most in so many cells."""
+        cells, layers = cells // (rows + 1), []
         for limit in (groups, pieces):
             counted = limit is not None and (limit + 1) * min(capacity + 1, _NARROWEST_LAYERED) <= cells
             layers.append(limit + 1 if limit is not None and counted else 1)

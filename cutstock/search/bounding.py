@@ -18,10 +18,11 @@ from cutstock.colgen.stabilisation import Smoothing
 from cutstock.colgen.walk_pricing import WalkPricer
 from cutstock.errors import SolverError
 from cutstock.heuristics.mixes import Mixes
+from cutstock.problem.bounds import DualBound
 from cutstock.problem.incumbent import Incumbent
 from cutstock.problem.patterns import Ints, Patterns
 from cutstock.problem.problem import Problem
-from cutstock.search.branching import splits_a_bar
+from cutstock.search.counts import splits_a_bar
 from cutstock.search.cuts import violated_cuts
 from cutstock.search.node import Node
 from cutstock.search.pools import RootPools
@@ -44,8 +45,10 @@ class Bounder:
             run,
         )
         self.pools: RootPools | None = None
-        if len(root.tallies):
+        if len(root.tallies) and root.side_rows:
             self._rebuild(root, master.patterns, master.cuts)
+        elif len(root.tallies):
+            master.add_rows(root)
 
     def bounded(self, node: Node) -> tuple[Node, MasterSolution | None]:
         """The node with its bound raised, and its LP's solution unless it is closed."""
@@ -55,6 +58,7 @@ class Bounder:
         if (spent := node.problem.cost_of(node.fixed)) >= incumbent.cost:
             node.record.bound = spent
             return node, None
+        node = self._without_waste(node, spent)
         if node.problem.side_rows != self._master.problem.side_rows:
             self._rebuild(node.problem, self._master.patterns, self._master.cuts)
         with suppress(SolverError):
@@ -68,10 +72,24 @@ class Bounder:
         """The patterns in the master."""
         return self._master.patterns
 
+    def _without_waste(self, node: Node, spent: int) -> Node:
+        """Where a better plan has little room to spare, no bar of it can leave more than that."""
+        problem, budget = node.problem, self._incumbent.budget
+        if node.pool is not None or budget == math.inf or budget == node.waste_budget:
+            return node
+        length = DualBound(
+            problem, problem.widths, problem.value_of_order(problem.widths), problem.capacities.tolist()
+        )
+        waste = max(length.spare(int(budget) - spent), 0)
+        if waste < min(node.max_waste, SEARCH.little_waste * problem.capacities.max()):
+            node.record.notes.append(Note("waste"))
+            node = replace(node, max_waste=waste)
+        return replace(node, waste_budget=budget)
+
     def _with_cuts(self, node: Node) -> tuple[Node, MasterSolution | None]:
         node, solution = self._priced(node)
         for _ in range(1 if node.depth else SEARCH.root_cut_rounds):
-            if solution is None or splits_a_bar(node, solution):
+            if solution is None or (node.depth and splits_a_bar(node, solution)):
                 break
             eligible = node.bundles.copies(node.problem.most) > 0
             if not len(cuts := violated_cuts(node.problem, solution, eligible, SEARCH.cuts_a_round)):

@@ -1,6 +1,6 @@
 """The ways to split a node of the exact search, in the order in which they are tried.
 
-1. On a number of bars: a tally of several stocks, or else the bars of one.
+1. On a number of bars: see `counts.py`.
 2. On a run that breaks `min_run` or `run_multiple`: see `runs.py`.
 3. On the bar that holds a piece of which only one is wanted (an anchor): it holds another bundle too, or
    it does not. This is Ryan and Foster's rule.
@@ -14,25 +14,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from cutstock.colgen.master_solution import ZERO, MasterSolution
+from cutstock.colgen.master_solution import MasterSolution
 from cutstock.problem.patterns import Floats, Ints, Patterns
+from cutstock.problem.problem import Problem
+from cutstock.search.counts import CountBrancher
 from cutstock.search.node import Node
 from cutstock.search.runs import on_pattern, on_run
 from cutstock.tuning import SEARCH
-
-_WHOLE_TALLY = 1e-3  # its weights magnify the LP's errors
 
 
 class Brancher:
     """Splits nodes. It prefers pairs whose branches lately closed a node, since those decide something."""
 
-    def __init__(self) -> None:
+    def __init__(self, root: Problem) -> None:
+        self._counts = CountBrancher(root.stocks)
         self._credit: dict[tuple[int, int], float] = {}
         self._reward = 1.0
 
-    def note_closed(self, node: Node) -> None:
-        """Credit the branch that made this node."""
-        if node.pair is not None:
+    def learn(self, node: Node, value: float, closed: bool) -> None:
+        """Credit the branch that made this node, whose LP came to this value."""
+        self._counts.note_value(node, value)
+        if closed and node.pair is not None:
             self._credit[node.pair] = self._credit.get(node.pair, 0.0) + self._reward
             self._reward *= SEARCH.recency
             if self._reward > 1e100:
@@ -41,8 +43,8 @@ class Brancher:
 
     def split(self, node: Node, solution: MasterSolution) -> list[Node]:
         """The children that may hold a plan. There are none if the solution is one."""
-        node = replace(node, depth=node.depth + 1, pair=None)
-        children = on_stock(node, solution) or on_run(node, solution)
+        node = replace(node, depth=node.depth + 1, pair=None, origin=None)
+        children = self._counts.split(node, solution) or on_run(node, solution)
         if children or solution.is_integral:
             return children
         index = int(np.argmax(solution.fractions))
@@ -66,55 +68,6 @@ class Brancher:
             replace(node, record=apart, pair=pairs[best], bundles=bundles.parted(anchor, other)),
             replace(node, record=together, pair=pairs[best], bundles=bundles.joined(anchor, other)),
         ]
-
-
-def splits_a_bar(node: Node, solution: MasterSolution) -> bool:
-    """Whether there is a choice of stock, and the LP uses part of a bar."""
-    return node.problem.stocks > 1 and bool(_off_whole(np.maximum(solution.bars, node.problem.least)).any())
-
-
-def on_stock(node: Node, solution: MasterSolution) -> list[Node]:
-    """The children by a number of bars, if the LP splits a bar."""
-    if not splits_a_bar(node, solution):
-        return []
-    bars = np.maximum(solution.bars, node.problem.least)
-    return _on_tally(node, bars) or _on_one_stock(node, bars)
-
-
-def _off_whole(bars: Floats) -> Floats:
-    off = np.abs(bars - np.round(bars))
-    return np.where(off > 100 * ZERO, off, 0.0)
-
-
-def _on_tally(node: Node, bars: Floats) -> list[Node]:
-    problem, rhs = node.problem, node.problem.tally_rhs
-    for row in range(0, len(rhs), 2):  # the next row is this one negated, and so holds its upper limit
-        total = float(problem.tallies[row] @ bars)
-        below = math.floor(total)
-        if abs(total - round(total)) > _WHOLE_TALLY and rhs[row] <= below < -rhs[row + 1]:
-            low, high = rhs.copy(), rhs.copy()
-            low[row + 1], high[row] = -below, below + 1
-            children = zip((low, high), node.record.split("count", row // 2, below), strict=True)
-            return [replace(node, problem=replace(problem, tally_rhs=own), record=r) for own, r in children]
-    return []
-
-
-def _on_one_stock(node: Node, bars: Floats) -> list[Node]:
-    stock = int(np.argmax(_off_whole(bars) * (1e-3 + node.problem.lp_costs)))
-    fewer, more = on_bars(node, stock, math.floor(bars[stock]))
-    return [fewer, more] if bars[stock] % 1 > 0.5 else [more, fewer]
-
-
-def on_bars(node: Node, stock: int, most: int) -> tuple[Node, Node]:
-    """The children with at most so many more bars of a stock, and with more."""
-    problem = node.problem
-    supply, least = problem.supply.copy(), problem.least.copy()
-    supply[stock], least[stock] = most, most + 1
-    fewer, more = node.record.split("bars", stock, most)
-    return (
-        replace(node, problem=replace(problem, supply=supply), record=fewer),
-        replace(node, problem=replace(problem, least=least), record=more),
-    )
 
 
 def _undecided_pairs(node: Node, solution: MasterSolution) -> tuple[Ints, Ints, Floats]:

@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from cutstock.colgen.master_solution import MasterSolution
 from cutstock.colgen.restrictions import Restrictions
 from cutstock.problem.patterns import Flags, Floats, Packing, Patterns
 from cutstock.problem.problem import UNLIMITED, Problem
@@ -13,13 +15,22 @@ from cutstock.search.bundles import Bundles
 from cutstock.search.record import Record
 
 
+class Origin(NamedTuple):
+    """The branch on a stock that made a node: to fewer bars (0) or more (1), and from which LP value."""
+
+    stock: int
+    side: int
+    value: float
+
+
 @dataclass(frozen=True)
 class Node:
     """`fixed` is cut and `problem` is left. Its plans that beat the best so far cost `bound` or more.
 
     `caps` holds patterns with the most times that each is still cut. Where there is a `pool`, only its
-    patterns and the capped ones are cut. No bar leaves more than `max_waste`. `pair` names the two bundles
-    of the last branch, if it was on two. `record` collects this node's part of the proof.
+    patterns and the capped ones are cut. No bar leaves more than `max_waste`, which follows from
+    `waste_budget`. `pair` names the two bundles of the last branch, if it was on two.
+    `record` collects this node's part of the proof.
     """
 
     problem: Problem
@@ -30,13 +41,19 @@ class Node:
     caps: Packing = field(default_factory=Packing.empty)
     pool: Patterns | None = None
     max_waste: int = UNLIMITED
+    waste_budget: float = math.inf
     pair: tuple[int, int] | None = None
+    origin: Origin | None = None
     depth: int = 0
 
     @property
     def restricts_only_bars(self) -> bool:
         """Whether the branches that led here were all on numbers of bars."""
         return not (len(self.fixed) or len(self.caps) or self.bundles)
+
+    def lp_value(self, solution: MasterSolution) -> float:
+        """The cost of the fixed patterns and of a solution for the rest."""
+        return self.problem.cost_of(self.fixed) + solution.value * self.problem.cost_unit
 
     def allows(self, patterns: Patterns) -> Flags:
         """Which legal patterns keep to the node, if they are not capped. The pool is not asked."""

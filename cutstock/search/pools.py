@@ -21,12 +21,14 @@ class RootPools:
     def __init__(self, walk: WalkPricer, result: PricingResult, incumbent: Incumbent, run: Run) -> None:
         self._walk, self._result, self._incumbent, self._run = walk, result, incumbent, run
 
-    def exhaust(self, proof: Proof, work: int) -> None:
+    def exhaust(self, proof: Proof, effort: int) -> None:
         """Run the DP for ever larger budgets. Each raises the lower bound, until one gives the best plan."""
         incumbent, problem, result = self._incumbent, self._incumbent.problem, self._result
         if result.bound is None or result.prices is None or result.values is None or problem.side_rows:
             return
         dearest, margin = problem.most_bars * problem.cost_unit, 0
+        has_runs = problem.rules is not None and problem.rules.shortest_run > 1
+        work = effort * (SEARCH.run_exhaustion_work if has_runs else SEARCH.exhaustion_work)
         with suppress(TooManyStates):
             while not incumbent.settled:
                 budget = int(min(incumbent.lower_bound + margin, incumbent.budget, dearest))
@@ -44,7 +46,7 @@ class RootPools:
                 if plan is not None:
                     return
 
-    def solve_mip(self, known: Patterns, nodes: int) -> None:
+    def solve_mip(self, known: Patterns, effort: int) -> None:
         """Look for a plan among the known patterns, and those that lose least at the root's duals."""
         incumbent = self._incumbent
         budget = min(incumbent.budget, incumbent.lower_bound + 4 * incumbent.problem.cost_unit)
@@ -54,4 +56,4 @@ class RootPools:
             budget = (3 * incumbent.lower_bound + budget) // 4
         if listed is None or budget < incumbent.budget:
             listed = (known + (listed or Patterns.blank())).distinct()
-        plan_from_pool(incumbent, listed, nodes, self._run)
+        plan_from_pool(incumbent, listed, effort * HEURISTICS.mip_nodes, self._run)

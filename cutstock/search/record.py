@@ -61,7 +61,8 @@ class Proof:
 
     def note_exhaustion(self, result: PricingResult, bound: float) -> None:
         """Note that the DP over the pool of these duals has proved a bound, with no need of the tree."""
-        self._exhaustion = bound, [self.duals_line(result, 0), "pool", "exhaust", "closed"]
+        waste = [note.line for note in self.root.notes if note.line == "waste"]
+        self._exhaustion = bound, [*waste, self.duals_line(result, 0), "pool", "exhaust", "closed"]
 
     def number_of(self, setup: Setup) -> int:
         """What the steps call a setup."""

@@ -39,7 +39,7 @@ def test_every_plan_of_a_node_is_a_plan_of_one_child():
             halves = MasterSolution(
                 0, bars, np.full(len(bars), 0.5), False, np.zeros(4), np.zeros(0), np.ones(1)
             )
-            children = Brancher().split(node, halves)
+            children = Brancher(problem).split(node, halves)
             if children[0].pair is None:  # the anchors' bars are the same in both plans
                 break
             kept = [[plan for plan in plans if belongs(plan, child)] for child in children]

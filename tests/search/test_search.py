@@ -7,7 +7,7 @@ import pytest
 
 from cutstock import InfeasibleError, Instance, Stock, engine, optimise, solve
 from cutstock.heuristics.repair import Repairer
-from cutstock.search import bounding, branching
+from cutstock.search import bounding, counts
 from cutstock.tuning import HEURISTICS, SEARCH
 from tests.reference import full_model_cost, near_proportional_order, random_order
 
@@ -49,13 +49,13 @@ def test_it_finds_and_proves_the_optimum(most):
 
 
 def test_branching_on_tallies_loses_no_plan(monkeypatch):
-    on_tally, splits = branching._on_tally, []
+    on_tally, splits = counts._on_tally, []
 
     def recorded(*arguments):
         splits.append(on_tally(*arguments))
         return splits[-1]
 
-    monkeypatch.setattr(branching, "_on_tally", recorded)
+    monkeypatch.setattr(counts, "_on_tally", recorded)
     for seed in range(20):
         instance = near_proportional_order(random.Random(seed))
         if (optimum := full_model_cost(instance, integer=True)) < math.inf:
