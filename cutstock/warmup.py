@@ -14,6 +14,7 @@ from cutstock.colgen.walk_pricing import WalkPricer
 from cutstock.finishing.setups import Recutter
 from cutstock.heuristics.greedy import first_fit
 from cutstock.heuristics.local_search import repack
+from cutstock.problem.counting import counting_bounds
 from cutstock.problem.patterns import Packing, Patterns
 from cutstock.problem.problem import Problem
 from cutstock.search.bundles import Bundles
@@ -57,6 +58,8 @@ def _call_every_kernel() -> None:
 
     arrays = [np.array(values) for values in ([5, 3], [1, 3], [8], [3], [1], [9])]
     problem = Problem.plain(*arrays)
+    two_stocks = Problem.plain(*arrays[:2], *(np.array(own) for own in ([8, 9], [3, 3], [5, 7], [9, 9])))
+    counting_bounds(two_stocks)[0].cheapest_mix()
     run = Run([], Settings(), math.inf)
     repack(problem, np.array([2]), Packing.empty(), 100, run, 0)
     Recutter(problem, first_fit(problem), 0).gather_waste(100)

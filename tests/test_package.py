@@ -69,6 +69,7 @@ before = state()
 with event.install_recorder("numba:compile") as compiled:
     solve(cutstock.Instance([(15, 21), (10, 32), (6, 54, None, None, 60)], 30))
     solve(lab.triplets(120))
+    solve(cutstock.Instance([(15, 21), (10, 32), (7, 5)], [(31, 9, 30), (44, None, 47)], max_lengths=2))
     relax(lab.cutgen(30, 10**9, low=0.001, high=0.3, max_pieces=9), time_limit=1)
 assert not compiled.buffer, compiled.buffer[0][1].data
 assert state() == before

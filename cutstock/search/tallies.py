@@ -2,8 +2,8 @@
 
 Bars of 12, 16 and 20 feet, in whole millimetres, cost almost 3, 4 and 5 times 1,219. Branching on one
 stock's bars then gains a millimetre a node, since the LP swaps in another stock. But the tally
-3·n₁ + 4·n₂ + 5·n₃ is whole in every plan, and one branch on it gains a thousand. The plain number of
-bars that cost something is a tally too, and the last to be tried.
+3·n₁ + 4·n₂ + 5·n₃ is whole in every plan, and one branch on it gains a thousand. Where the costs
+have no such proportions, the tally is the plain number of bars that cost something.
 """
 
 from dataclasses import replace
@@ -22,8 +22,8 @@ _LARGEST_TOTAL = 2**50  # so that the LP holds it exactly
 def with_tallies(incumbent: Incumbent) -> Problem:
     """The problem with two rows for each useful tally, itself and negated, which no plan violates yet."""
     problem, tallies = incumbent.problem, _thin_tallies(incumbent)
-    if np.count_nonzero(paid := problem.costs > 0) > 1 and not (tallies == paid).all(axis=1).any():
-        tallies = np.vstack([tallies, paid])
+    if np.count_nonzero(paid := problem.costs > 0) > 1 and not len(tallies):
+        tallies = paid[None].astype(np.int64)
     rows = np.stack([tallies, -tallies], axis=1).reshape(-1, problem.stocks)
     return replace(problem, tallies=rows, tally_rhs=rows.min(axis=1, initial=0) * problem.most_bars)
 

@@ -45,7 +45,7 @@ def test_it_finds_and_proves_the_optimum(most):
             plan = solve(instance)
             assert plan.lower_bound == plan.cost == pytest.approx(optimum), seed
             nodes += plan.statistics.nodes
-    assert nodes > 40
+    assert nodes > 25
 
 
 def test_branching_on_tallies_loses_no_plan(monkeypatch):
