@@ -4,26 +4,47 @@ Where many selections nearly tie, the best is one that fills the capacity exactl
 before the DP would, and the bounds then end the search.
 """
 
+import math
+
 import numpy as np
 
 from kkp_pricing.curves import Charges, Curves
 from kkp_pricing.frontier import PLACES, ROOM, Frontier
-from kkp_pricing.knapsack import Floats, Ints
+from kkp_pricing.knapsack import MAX_INTEGER, Floats, Ints
 from kkp_pricing.moves import COUNT, PROFIT, RANK, WEIGHT
 from kkp_pricing.trail import STEP
 
+_SWAPS_PER_STATE = 32
+_MOST_SWAPPED = 700  # additions, and removals, of which all pairs are tried
 _MOST_PARTNER_MOVES = 64
+_PARTNER_WORK = 4  # states visited in making partners, for each state that they are for
 
 
 def pair_with_moves(frontier: Frontier) -> None:
-    """Try each state with the best single move that has not been offered yet."""
+    """Try each state with the best single move, or swap of two, that has not been offered yet."""
     search, moves, left = frontier.search, frontier.moves, frontier.moves_left()
-    sizes = moves.sizes[left]
-    value, state, partner = _best_pair(
-        frontier, sizes[:, WEIGHT], sizes[:, COUNT], moves.values[left, PROFIT]
+    side = min(math.isqrt(_SWAPS_PER_STATE * len(frontier)), _MOST_SWAPPED)
+    additions, removals = (
+        _spread(left[(left < moves.first_removal) == kind], side) for kind in (True, False)
     )
+    firsts = np.concatenate((left, additions.repeat(len(removals))))
+    seconds = np.concatenate((np.full(len(left), -1), np.tile(removals, len(additions))))
+    weights, counts = (
+        moves.sizes[firsts, column] + moves.sizes[seconds, column] for column in (WEIGHT, COUNT)
+    )
+    gains = moves.values[firsts, PROFIT] + np.where(seconds < 0, 0.0, moves.values[seconds, PROFIT])
+    value, state, partner = _best_pair(frontier, weights, counts, gains)
     if value > search.value:
-        search.record(value, np.vstack((frontier.made(frontier.states.rows[state, STEP]), sizes[partner])))
+        made = frontier.made(frontier.states.rows[state, STEP])
+        # Row −1 is the move that cannot be made, which has no copies.
+        search.record(value, np.vstack((made, moves.sizes[[firsts[partner], seconds[partner]]])))
+
+
+def _spread(rows: Ints, size: int) -> Ints:
+    """At most so many of the rows: most of the first, and fewer and fewer of the later ones."""
+    if len(rows) <= size:
+        return rows
+    return rows[np.arange(size) + (np.linspace(0, 1, size) ** 2 * (len(rows) - size)).astype(np.int64)]
 
 
 def pair_with_states(frontier: Frontier, charges: Charges) -> None:
@@ -35,8 +56,9 @@ def pair_with_states(frontier: Frontier, charges: Charges) -> None:
     ranks[left] = np.arange(len(left)) * np.random.default_rng(len(frontier)).random(len(left)) ** 3
     spread = moves.reranked(ranks)
     partners = Frontier(search, spread, Curves(spread, charges))
+    work_limit = search.visited + _PARTNER_WORK * len(frontier)
     for _ in range(min(len(left), _MOST_PARTNER_MOVES)):
-        if not 0 < len(partners) < len(frontier) or not partners.advance():
+        if search.visited > work_limit or not 0 < len(partners) < len(frontier) or not partners.advance():
             break
         partners.prune()
     rows, profits = partners.states
@@ -52,9 +74,10 @@ def _best_pair(frontier: Frontier, weights: Ints, counts: Ints, gains: Floats) -
     """The value of the best feasible pair, its state and its partner."""
     (rows, profits), rules = frontier.states, frontier.search.rules
     best = (-np.inf, 0, 0)
-    if not len(weights):
+    order = (weights <= rows[:, ROOM].max(initial=-MAX_INTEGER)).nonzero()[0]
+    if not len(order):
         return best
-    order, most = weights.argsort(kind="stable"), counts.max()
+    order, most = order[weights[order].argsort(kind="stable")], counts[order].max()
     if rules.exact:
         allowances = rows[:, PLACES]
     else:

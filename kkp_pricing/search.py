@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from kkp_pricing.items import ROUNDOFF, Items, Outcome, lightest, total_weight
-from kkp_pricing.knapsack import Floats, Ints
+from kkp_pricing.knapsack import MAX_INTEGER, Floats, Ints
 from kkp_pricing.moves import COUNT, ITEM, LOSS, Moves, Rules, bundles
 from kkp_pricing.reduction import in_lowest_terms, not_crowded_out, undominated
 from kkp_pricing.relaxation import Relaxation, relax
@@ -39,7 +39,7 @@ class Search:
             self.best = self.indices, self.start
 
     def _start_from_lp(self, indices: Ints, core: Items, gap: float, least_bound: float) -> None:
-        core, relaxation, self._plain = _tightened(core)
+        core, relaxation = _tightened(core)
         self.indices, self.core, self.start = indices, core, relaxation.counts
         self.room = core.capacity - int(core.weights @ self.start)
         self.places = core.limit - int(self.start.sum())
@@ -82,10 +82,19 @@ class Search:
         return Moves.ranked(np.vstack(sizes), joined, joined[:, LOSS])
 
     def plain_losses(self, moves: Moves) -> Floats:
-        """The moves' losses at the prices of the LP that does not know how many items fit."""
+        """The moves' losses at the prices of the LP that does not know how many items fit.
+
+        They are negative for the moves that lead back to that LP's solution.
+        """
         items, counts = moves.sizes[:, ITEM], moves.sizes[:, COUNT]
-        costs = self._plain.weight_price * self.core.weights[items] + self._plain.item_price
-        return np.asarray(np.abs((self.core.profits[items] - costs) * counts))
+        core = self.core
+        plain = relax(
+            core
+            if core.limited
+            else core._replace(limit=min(int(core.copies.sum(dtype=float)) + 1, MAX_INTEGER))
+        )
+        costs = plain.weight_price * core.weights[items] + plain.item_price
+        return np.asarray((costs - core.profits[items]) * counts)
 
     def record(self, value: float, made: Ints) -> None:
         """Take as the best selection the one that these rows of `Moves.sizes` lead to."""
@@ -112,16 +121,16 @@ class Search:
         return value // step * step if step and abs(value) < 2**53 else value
 
 
-def _tightened(items: Items) -> tuple[Items, Relaxation, Relaxation]:
-    """The same problem with a better or a more accurate LP, that LP's solution, and the first LP's."""
+def _tightened(items: Items) -> tuple[Items, Relaxation]:
+    """The same problem with a better or a more accurate LP, and that LP's solution."""
     if items.exact and items.limit:
         common = int(items.weights.min())
         items = items._replace(weights=items.weights - common, capacity=items.capacity - items.limit * common)
-    plain = relaxation = relax(items)
+    relaxation = relax(items)
     count = int(relaxation.counts.sum())
     if count < items.limit:
         indices, copies = lightest(items.weights, items.copies, count + 1)
         if total_weight(items.weights[indices], copies) > items.capacity:
             items = items._replace(limit=count, limited=False)
             relaxation = relax(items)
-    return items, relaxation, plain
+    return items, relaxation

@@ -100,11 +100,18 @@ class TestEachOrderAlone:
     "knapsack",
     [
         correlated("strongly correlated", 100, 10**7, 0.5),
+        correlated("strongly correlated", 1000, 10**7, 59 / 101, 1059),
         correlated("inversely correlated", 1000, 10**7, 0.5),
         correlated("profit ceiling", 200, 10**7, 0.5),
         Knapsack(*[6 * np.random.default_rng(0).integers(1, 10**6, 80)] * 2, 6 * 10**7 + 5),
     ],
-    ids=["most items", "fewest items", "common factor of profits", "common factor of weights"],
+    ids=[
+        "most items",
+        "a wide gap to fill",
+        "fewest items",
+        "common factor of profits",
+        "common factor of weights",
+    ],
 )
 def test_ties_are_settled_in_few_states(knapsack):
     search = Search(usable_items(knapsack))
