@@ -117,6 +117,12 @@ def test_whole_bars_cover_a_need_exactly_when_some_mix_does():
     assert set(answers) == {(True, True), (False, True), (False, False)}
 
 
+def test_equally_good_stocks_in_great_numbers_take_little_work():
+    offers = [Offer(600 * size, 6000 * size, 0, 10**6) for size in (4, 5, 6, 9)] + [Offer(1877, 17000, 0, 2)]
+    budget = 600 * 10**6 + 599
+    assert not Cover(offers, 10 * budget - 100, budget).is_possible(Effort(10**6))
+
+
 def test_duals_under_rules_prove_what_their_best_patterns_allow_and_no_more():
     for seed in range(150):
         rng = random.Random(seed)

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from cutstock.verification.bounds.cover import lots
 from cutstock.verification.bounds.effort import Effort, TooMuchWork
 
 _MOST_CELLS = 40_000_000
@@ -99,11 +100,8 @@ def piece_counter(pieces: Iterable[tuple[int, int]]) -> Callable[[int], int]:
 def _bundles(items: list[Item], room: int, limit: int) -> Iterator[Bundle]:
     """1, 2, 4, ... copies of each item, the widest item first."""
     for item in sorted(items, reverse=True):
-        left, size = min(item.copies, room // item.width, limit), 1
-        while left:
-            size = min(size, left)
+        for size in lots(min(item.copies, room // item.width, limit)):
             yield size * item.width, size * item.value, size
-            left, size = left - size, 2 * size
 
 
 @dataclass(frozen=True)

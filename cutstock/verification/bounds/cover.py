@@ -2,13 +2,13 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
 from cutstock.verification.bounds.effort import Effort, check_size
 
-_STEPS_A_STATE = 1000
+_STEPS_A_STATE = 1500
 _MOST_STATES = 1_000_000
 
 
@@ -43,27 +43,49 @@ class Cover:
         return self._bought(0, self._budget)[1] - self._need if self._budget >= 0 else -1
 
     def is_possible(self, effort: Effort) -> bool:
-        """Whether whole bars cover the need. It decides one kind after the other, in all promising ways."""
-        if self.spare() < 0:
+        """Whether whole bars cover the need."""
+        if (spare := self.spare()) < 0:
+            return False
+        if self._bought(0, self._budget)[0] >= self._need:
+            return True
+        return Cover(self._open_lots(spare), self._need, self._budget)._search(effort)
+
+    def _open_lots(self, spare: int) -> Iterator[Offer]:
+        """The bars that a cover must have, and in lots those that it may have.
+
+        The budget runs out at the marginal kind. To leave out a better buy, or to take a worse one, loses
+        value at that kind's rate, and no more than the spare can be lost.
+        """
+        marginal_cost, marginal_value, _ = self._kinds[bisect_right(self._costs, self._budget) - 1]
+        for cost, value, bars in self._kinds:
+            gain = value * marginal_cost - marginal_value * cost
+            undecided = min(bars, (spare + 1) * marginal_cost // abs(gain)) if gain else bars
+            if gain > 0:
+                yield Offer(cost, value, bars - undecided, bars - undecided)
+            for lot in sorted(lots(min(undecided, self._budget // cost)), reverse=True):
+                yield Offer(lot * cost, lot * value, 0, 1)
+
+    def _search(self, effort: Effort) -> bool:
+        """Take or leave one lot after the other, in all ways that parts of the later ones could complete."""
+        if self._budget < 0:
             return False
         states = [(self._budget, self._need)]  # the money left, and the value still missing
-        divisors = [*accumulate((cost for cost, _, _ in reversed(self._kinds)), math.gcd, initial=0)][-2::-1]
-        for kind, (cost, value, most) in enumerate(self._kinds):
-            reached: dict[int, int] = {}
-            for money, need in states:
-                for bars in range(min(most, money // cost), -1, -1):
-                    effort.spend(_STEPS_A_STATE)
-                    left, missing = money - bars * cost, need - bars * value
-                    whole, in_parts = self._bought(kind + 1, left)
+        divisors = [*accumulate((cost for cost, _, _ in reversed(self._kinds)), math.gcd)][::-1]
+        for lot, ((cost, value, _), divisor) in enumerate(zip(self._kinds, divisors, strict=True)):
+            effort.spend(_STEPS_A_STATE * len(states))
+            check_size(len(states), _MOST_STATES)
+            reached, least_missing = [], math.inf
+            for money, missing in states:
+                money -= money % divisor
+                if missing < least_missing:  # or else a state with more money misses no more
+                    least_missing = missing
+                    whole, in_parts = self._bought(lot, money)
                     if missing <= whole:
                         return True
-                    if missing > in_parts:
-                        break  # still fewer of the best buy cannot help
-                    left -= left % divisors[kind]
-                    if missing < reached.get(left, math.inf):
-                        reached[left] = missing
-                        check_size(len(reached), _MOST_STATES)
-            states = _undominated(reached)
+                    if missing <= in_parts:
+                        reached.append((money, missing))
+            reached += [(money - cost, missing - value) for money, missing in reached if money >= cost]
+            states = sorted(reached, key=lambda state: (-state[0], state[1]))
         return any(missing <= 0 for _, missing in states)
 
     def _bought(self, first: int, money: int) -> tuple[int, int]:
@@ -77,10 +99,9 @@ class Cover:
         return bought + money // cost * value, bought + money * value // cost
 
 
-def _undominated(reached: dict[int, int]) -> list[tuple[int, int]]:
-    """The states that miss less than every state with more money."""
-    states: list[tuple[int, int]] = []
-    for money in sorted(reached, reverse=True):
-        if not states or reached[money] < states[-1][1]:
-            states.append((money, reached[money]))
-    return states
+def lots(count: int) -> Iterator[int]:
+    """1, 2, 4, ... and the rest: some of them add up to each number up to the count."""
+    lot = 1
+    while count:
+        yield (lot := min(lot, count))
+        count, lot = count - lot, 2 * lot

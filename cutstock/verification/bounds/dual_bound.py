@@ -20,7 +20,7 @@ from cutstock.verification.bounds.node import Node
 from cutstock.verification.bounds.patterns import Ints, ints
 from cutstock.verification.bounds.walk import Walk
 
-_COVER_STEPS = SECOND
+_STEPS_A_COVER, _STEPS_OF_ALL_COVERS = 10 * SECOND, 30 * SECOND
 _WALK_STEPS = 60 * SECOND
 
 
@@ -32,6 +32,7 @@ class DualBound:
 
     def __init__(self, material: Material, duals: Sequence[int]) -> None:
         self._material, self._duals = material, duals
+        self._cover_effort = Effort(_STEPS_OF_ALL_COVERS)
         amounts = zip(duals, material.least, material.most, strict=True)
         self._need = sum(dual * (most if dual < 0 else least) for dual, least, most in amounts)
         self._items = [
@@ -66,7 +67,7 @@ class DualBound:
         material, pieces = self._material, sum(self._material.most)
         kinds = zip(material.costs, values, material.supply, strict=True)
         offers = (Offer(cost, value, 0, min(bars, pieces)) for cost, value, bars in kinds)
-        return Cover(offers, self._need, budget).is_possible(Effort(_COVER_STEPS))
+        return Cover(offers, self._need, budget).is_possible(Effort(_STEPS_A_COVER, self._cover_effort))
 
     def _by_knapsacks(self, budget: int) -> bool | None:
         """Narrow the values with knapsacks that know no rules."""

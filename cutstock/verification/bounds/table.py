@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutstock.verification.bounds.cover import lots
 from cutstock.verification.bounds.duals import MOST_WORTH, Duals
 from cutstock.verification.bounds.effort import check_size
 from cutstock.verification.bounds.node import Node
@@ -106,7 +107,7 @@ class Knapsack:
         for j, (width, pieces, copies, worth) in enumerate(rows):
             row = table[j + 1]
             row[:] = table[j]
-            for lot in _lots(copies):
+            for lot in lots(copies):
                 knives, cells = lot * pieces if layers > 1 else 0, lot * width >> shift
                 kept = row[:, knives:, cells:]
                 np.maximum(kept, row[:, : layers - knives, : columns - cells] + lot * worth, out=kept)
@@ -118,11 +119,3 @@ class Knapsack:
                 row[0] = before_group[0]
                 before_group = row
         return table
-
-
-def _lots(copies: int) -> Iterator[int]:
-    """1, 2, 4, ... and the rest, which add up to every count."""
-    lot = 1
-    while copies:
-        yield (lot := min(lot, copies))
-        copies, lot = copies - lot, 2 * lot
