@@ -123,15 +123,20 @@ def one_piece_a_bar(order):
     return replace(solve(order, time_limit=1), patterns=patterns, cost=Fraction(demand_of(order).total()))
 
 
+def without_proof(plan):
+    """As cutstock 1.0 wrote it."""
+    return replace(plan, certificates=tuple(replace(own, proof=()) for own in plan.certificates))
+
+
 def test_what_search_added_to_the_bound_is_proved_by_search(above_the_lp):
-    verdict = verify(above_the_lp, solve(above_the_lp))
+    verdict = verify(above_the_lp, without_proof(solve(above_the_lp)))
     assert (verdict.ok, verdict.proved_bound, verdict.proved_optimal) == (True, 33, True)
     assert "from there to 33 was proved by trying every way" in verdict.notes[1]
 
 
 def test_a_search_that_is_too_long_to_repeat_is_not_called_proved(above_the_lp, monkeypatch):
     monkeypatch.setattr(certificate, "_SEARCH_STEPS", 20)
-    verdict = verify(above_the_lp, solve(above_the_lp))
+    verdict = verify(above_the_lp, without_proof(solve(above_the_lp)))
     assert (verdict.ok, verdict.proved_bound, verdict.proved_optimal) == (True, 32, False)
     assert verdict.notes[0].endswith("a better plan could save at most 1")
     assert "from there to 33 rests on the solver's search" in verdict.notes[1]
