@@ -37,3 +37,19 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
 def test_the_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    table = PAGES[0].read_text(encoding="utf-8").partition("## Manual")[2]
+    assert [name(page) for page in PAGES[1:] if f"({name(page)})" not in table] == []
+
+
+def test_the_readmes_first_command_prices_by_the_fptas_and_gives_what_is_shown(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    command, *shown = BLOCK.search(PAGES[0].read_text(encoding="utf-8"))[2].splitlines()
+    assert main(shlex.split(command)[3:]) == 0
+    printed = capsys.readouterr().out
+    # The other lines depend on which of the best plans is found.
+    stable = [line for line in shown if re.match(r"  (Stock|Cost|Lower bound|Rules) ", line)]
+    assert len(stable) == 4 and set(stable) <= set(printed.splitlines())
+    assert re.search(r"Columns +FPTAS [1-9]", printed)
