@@ -9,6 +9,7 @@ import numpy as np
 from cutstock.colgen.master_solution import MasterSolution
 from cutstock.colgen.root import Root, start_columns
 from cutstock.colgen.run import Run
+from cutstock.colgen.swaps import without_swaps
 from cutstock.heuristics.dive import dive
 from cutstock.heuristics.repair import Repairer
 from cutstock.heuristics.subset_sum import fullest_first
@@ -36,10 +37,14 @@ def optimise(incumbent: Incumbent, run: Run, known: Patterns | None = None) -> I
         yield from _descend_if_large(repairer, incumbent)
     columns = start_columns(incumbent.problem, run.settings.start, columns)
     root = Root(incumbent, run, columns + known if known else columns)
+    problem = incumbent.problem
+    if problem.rules is None and run.settings.start == "heuristic" and problem.items >= MASTER.swaps_from:
+        root.master.add_swaps()
     solution = yield from _round_at_root(root, repairer, incumbent)
     repairer.descend(HEURISTICS.root_work)
     yield from dive(_aimed(incumbent, repairer, solution), root.master, root.pricer, repairer, incumbent, run)
     if run.settings.backstop:
+        root.master.drop_swaps(solution)
         yield from TreeSearch(root.master, repairer, incumbent, run).steps()
 
 
@@ -57,7 +62,9 @@ def _round_at_root(
         )
         promising, routine = lead >= 0 and value <= round_below, number % HEURISTICS.root_rounding_every == 0
         if not incumbent.settled and (last or promising or routine):
-            repairer.from_lp(Packing.empty(), problem, step.solution, HEURISTICS.root_work)
+            repairer.from_lp(
+                Packing.empty(), problem, without_swaps(problem, step.solution), HEURISTICS.root_work
+            )
             round_below = value - to_gain / 2
             if routine:
                 repairer.descend(HEURISTICS.root_work)
@@ -65,7 +72,7 @@ def _round_at_root(
         yield from _descend_if_large(repairer, incumbent)
         if last and not step.solution.uses_artificials:
             break
-    return step.solution
+    return without_swaps(problem, step.solution)
 
 
 def _descend_if_large(repairer: Repairer, incumbent: Incumbent) -> Iterator[None]:

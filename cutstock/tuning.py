@@ -13,6 +13,7 @@ class MasterTuning:
     first_penalty: float = 2.0  # the cost of an artificial variable, in bars of the dearest stock
     last_penalty: float = 1e7  # any higher, and the LP loses its precision
     columns_per_row: int = 6  # past this, the columns furthest from the basis are dropped
+    swaps_from: int = 20  # lengths; a smaller LP gains nothing from dual inequalities
     pivots_at_a_time: int = 3_000  # Python sees Ctrl-C only between two calls of the LP solver
     table_cells: int = 2_000_000  # of the DP table that bounds the pattern walk
     fine_table_cells: int = 30_000_000  # where bars must be all but full
@@ -62,8 +63,9 @@ class SearchTuning:
     """Branch, cut and price."""
 
     root_cut_rounds: int = 10
+    cuts_every: int = 2  # levels of the tree
     cuts_a_round: int = 20
-    most_cuts: int = 150  # in the master, before the slack ones are dropped
+    most_cuts: int = 100  # in the master, before the slack ones are dropped
     cuts_per_item: int = 3  # in one round
     least_violation: float = 0.05
     most_cut_items: int = 600  # separation looks at so many items, pairs and triples at most
@@ -71,7 +73,7 @@ class SearchTuning:
     most_cut_triples: int = 10_000
     most_variables: int = 40_000  # that the PuLP model has ever had, before it is built anew
     largest_pool: int = 4_000  # patterns that reduced-cost fixing lists
-    little_waste: float = 0.1  # of the longest bar: a lower limit on the waste is worth pricing under
+    little_waste: float = 0.02  # of the longest bar: a lower limit on the waste is worth pricing under
     pool_shrinks: float = 0.8  # a pool replaces its parent's only below this share of its size
     most_variants: int = 50_000  # patterns of one setup, which a branch on its run must list
     pool_every: int = 4  # levels of the tree

@@ -20,7 +20,7 @@ from cutstock.problem.patterns import Floats, Ints, Patterns, starts_of
 from cutstock.problem.problem import Problem
 
 # A column that is no bar is kept as a pattern too, with one of these in place of its stock.
-ARTIFICIAL, OVERRUN = -1, -2
+ARTIFICIAL, OVERRUN, SWAP = -1, -2, -3
 
 
 class RowValues(NamedTuple):

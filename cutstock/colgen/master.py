@@ -9,11 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from cutstock.colgen.formulation import ARTIFICIAL, OVERRUN, Formulation
+from cutstock.colgen.formulation import ARTIFICIAL, OVERRUN, SWAP, Formulation
 from cutstock.colgen.master_solution import ZERO, MasterSolution, cut_coefficients, no_cuts
 from cutstock.colgen.pulp_model import ColumnProblem, LpSolution, Sparse
 from cutstock.colgen.pulp_solvers import AnyPulpSolver
 from cutstock.colgen.run import Run
+from cutstock.colgen.swaps import swap_columns
 from cutstock.colgen.warm_highs import WarmHighs
 from cutstock.errors import SolverError
 from cutstock.problem.patterns import Flags, Floats, Ints, Patterns
@@ -30,9 +31,9 @@ class Master:
         self.problem = problem
         self.model = ColumnProblem("cutting_stock")
         self.columns = Patterns.blank()
-        self._run = run
+        self._run, self._patterns = run, (self.columns, self.columns)
         self._solver = WarmHighs() if run.solver is None else AnyPulpSolver(run.solver)
-        self._penalty = MASTER.first_penalty
+        self._penalty, self._swaps_allowed = MASTER.first_penalty, math.inf
         self._rows = Formulation.of(problem, no_cuts() if cuts is None else cuts)
         self._rhs = self._rows.rhs(problem)
         self._costs, self._upper_bounds, self._reduced = np.zeros(0), np.zeros(0), np.zeros(0)
@@ -59,7 +60,9 @@ class Master:
     @property
     def patterns(self) -> Patterns:
         """The columns that are real patterns."""
-        return self.columns[self.is_pattern]
+        if self._patterns[0] is not self.columns:
+            self._patterns = self.columns, self.columns[self.is_pattern]
+        return self._patterns[1]
 
     def solve(self) -> MasterSolution:
         """Solve the LP over the columns known so far."""
@@ -72,11 +75,11 @@ class Master:
         np.maximum(row_duals[signed:], 0.0, out=row_duals[signed:])
         duals = self._rows.split(row_duals)
         tallies, sides = len(problem.tallies), len(problem.tallies) + len(problem.side_rows)
-        for_bar = np.zeros(problem.stocks + 2)  # the last two are for the columns that are no bars
+        for_bar = np.zeros(problem.stocks - SWAP)  # the last few are for the columns that are no bars
         for_bar[: self._rows.counted] = duals.least - duals.supply
         self._reduced = self._costs - for_bar[columns.stock] - columns.values(duals.demand)
         self._reduced -= self._in_added_rows @ duals.added
-        thresholds = problem.lp_costs - for_bar[:-2] - duals.added[:tallies] @ problem.tallies
+        thresholds = problem.lp_costs - for_bar[:SWAP] - duals.added[:tallies] @ problem.tallies
         real, held = self.is_pattern, Patterns.blank()
         if shared:
             edited = real & (self._reduced < -ZERO)
@@ -108,6 +111,17 @@ class Master:
         if len(patterns):
             self._append("pattern", patterns, self.problem.lp_costs[patterns.stock])
 
+    def add_swaps(self) -> None:
+        """Add the dual inequalities. Solutions then need `without_swaps` before they are rounded."""
+        swaps = swap_columns(self.problem)
+        self._append("swap", swaps, np.zeros(len(swaps)))
+
+    def drop_swaps(self, solution: MasterSolution) -> None:
+        """Branches and cuts void the dual inequalities. The patterns of a solution take their place."""
+        if (self.columns.stock == SWAP).any():
+            self.add(solution.patterns[self.columns.find(solution.patterns) < 0])
+            self._swaps_allowed = 0.0
+
     def add_cuts(self, cuts: Ints) -> None:
         """Add a subset-row cut for each three items: at most half their pieces can be paired off."""
         rows = replace(self._rows, cuts=np.concatenate([self.cuts, cuts]))
@@ -122,17 +136,17 @@ class Master:
         self._allow_no_surplus()
 
     def restrict(self, problem: Problem, upper_bounds: Floats | None = None) -> None:
-        """Turn to another demand and supply, with upper bounds on the patterns.
+        """Turn to another demand and supply, with an upper bound for each of `patterns`.
 
         By default, those that hold more of an item than is still wanted are held at zero.
         """
-        self.problem, columns = problem, self.columns
+        self.problem = problem
         rhs = self._rows.rhs(problem)
         changed = np.flatnonzero(rhs != self._rhs)
         self._rhs = rhs
         self.model.set_rhs(changed, rhs[changed])
         if upper_bounds is None:
-            upper_bounds = np.where(columns.within(problem.most_per_bar), math.inf, 0.0)
+            upper_bounds = np.where(self.patterns.within(problem.most_per_bar), math.inf, 0.0)
         self._set_upper_bounds(upper_bounds)
 
     def raise_penalty(self) -> bool:
@@ -158,7 +172,9 @@ class Master:
 
     def _set_upper_bounds(self, of_patterns: Floats) -> None:
         columns, problem = self.columns, self.problem
-        upper_bounds = np.where(self.is_pattern, of_patterns, math.inf)
+        upper_bounds = np.full(len(columns), math.inf)
+        upper_bounds[self.is_pattern] = of_patterns
+        upper_bounds[columns.stock == SWAP] = self._swaps_allowed
         if self.model.equalities:
             overruns = np.flatnonzero(columns.stock == OVERRUN)
             upper_bounds[overruns] = (problem.most - problem.demand)[columns.item[columns.start[overruns]]]
@@ -171,7 +187,7 @@ class Master:
             self.model.make_equalities(self._rhs[: self.problem.items])
             overruns = self._rows.overruns()
             self._append("overrun", overruns, np.zeros(len(overruns)))
-            self._set_upper_bounds(self._upper_bounds)
+            self._set_upper_bounds(self._upper_bounds[self.is_pattern])
 
     def _add_artificials(self) -> None:
         artificials = self._rows.artificials()
@@ -215,8 +231,8 @@ class Master:
         """Trust no status: an optimum meets every row, no column improves it, and its duals add up to it."""
         columns, free, amounts = self.columns, self._upper_bounds == math.inf, solution.values
         cut = np.bincount(columns.item, columns.count * amounts[columns.owner], self.problem.items)
-        bars = np.bincount(columns.stock - OVERRUN, amounts, self._rows.counted + 2)[
-            2 : self._rows.counted + 2
+        bars = np.bincount(columns.stock - SWAP, amounts, self._rows.counted - SWAP)[-SWAP:][
+            : self._rows.counted
         ]
         lacking = self._rhs - np.concatenate([cut, bars, -bars, amounts @ self._in_added_rows])
         lacking[: self.model.equalities] = np.abs(lacking[: self.model.equalities])

@@ -14,6 +14,7 @@ from cutstock.colgen.master import Master
 from cutstock.colgen.master_solution import ZERO, MasterSolution
 from cutstock.colgen.pricing_result import Pricer
 from cutstock.colgen.run import Run
+from cutstock.colgen.swaps import without_swaps
 from cutstock.heuristics.repair import Repairer
 from cutstock.heuristics.rounding import rounded_down, rounded_up, without_surplus
 from cutstock.problem.incumbent import Incumbent
@@ -84,7 +85,9 @@ def _solve(
     for last in generate_columns(master, pricer, incumbent, run, "dive", cutoff):
         if last.pricing.bound is not None and spent + last.pricing.bound.rounded() >= incumbent.cost:
             return None
-    return last.solution if last.solution.value <= ceiling and not last.solution.uses_artificials else None
+    if last.solution.value > ceiling or last.solution.uses_artificials:
+        return None
+    return without_swaps(master.problem, last.solution)
 
 
 def _choices(master: Master, solution: MasterSolution, discrepancies: int) -> Iterator[tuple[int, Packing]]:

@@ -88,7 +88,7 @@ class Bounder:
 
     def _with_cuts(self, node: Node) -> tuple[Node, MasterSolution | None]:
         node, solution = self._priced(node)
-        for _ in range(1 if node.depth else SEARCH.root_cut_rounds):
+        for _ in range(node.depth % SEARCH.cuts_every == 0 if node.depth else SEARCH.root_cut_rounds):
             if solution is None or (node.depth and splits_a_bar(node, solution)):
                 break
             eligible = node.bundles.copies(node.problem.most) > 0
@@ -105,7 +105,7 @@ class Bounder:
         pooling = incumbent.cost < math.inf and (node.pool is not None or node.depth % SEARCH.pool_every == 0)
         # An LP that is down to the node's bound cannot raise it, but only converged duals make a pool.
         cutoff = -math.inf if pooling or node.depth == 0 else (node.bound - spent) / problem.cost_unit + 1e-9
-        master.restrict(problem, node.upper_bounds(master.columns))
+        master.restrict(problem, node.upper_bounds(master.patterns))
         walk = WalkPricer(node.restrictions(), self._run)
         pricer, bound, best = ChainPricer(incumbent.part, self._run, Smoothing(0), walk), node.bound, None
         try:
@@ -121,7 +121,7 @@ class Bounder:
                 if bound >= incumbent.cost:
                     return replace(node, bound=bound), None
                 if len(node.caps):
-                    master.restrict(problem, node.upper_bounds(master.columns))
+                    master.restrict(problem, node.upper_bounds(master.patterns))
         finally:
             if best is not None:
                 proved = min(bound, incumbent.cost, spent + problem.most_bars * problem.cost_unit + 1)
