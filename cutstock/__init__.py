@@ -38,6 +38,7 @@ _LAZY = {
     "read": "cutstock.formats",
     "relax": "cutstock.relaxing",
     "solve": "cutstock.solving",
+    "trade_off": "cutstock.trading",
     "verify": "cutstock.verification",
     "warm_up": "cutstock.warmup",
     "write": "cutstock.reports",
@@ -51,6 +52,7 @@ if TYPE_CHECKING:
     from cutstock.relaxing import relax
     from cutstock.reports import write, write_offcuts
     from cutstock.solving import solve
+    from cutstock.trading import trade_off
     from cutstock.verification import Verdict, verify
     from cutstock.warmup import warm_up
 else:
@@ -70,5 +72,6 @@ __all__ = [
     "OracleError", "OutputError", "Pattern", "Percent", "Piece", "Plan", "PricingKnapsack", "Relaxation",
     "RuleError", "Rules", "Settings", "Solution", "SolverError", "Statistics", "Step", "Stock", "StockRules",
     "Trace", "Verdict",
-    "__version__", "hereditary", "read", "relax", "solve", "verify", "warm_up", "write", "write_offcuts",
+    "__version__", "hereditary", "read", "relax", "solve", "trade_off",
+    "verify", "warm_up", "write", "write_offcuts",
 ]  # fmt: skip

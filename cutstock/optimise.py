@@ -11,6 +11,7 @@ from cutstock.colgen.root import Root, start_columns
 from cutstock.colgen.run import Run
 from cutstock.colgen.swaps import without_swaps
 from cutstock.heuristics.dive import dive
+from cutstock.heuristics.long_runs import with_long_runs
 from cutstock.heuristics.repair import Repairer
 from cutstock.heuristics.subset_sum import fullest_first
 from cutstock.problem.incumbent import Incumbent
@@ -25,6 +26,11 @@ def optimise(incumbent: Incumbent, run: Run, known: Patterns | None = None) -> I
 
     `known` patterns join the LP's first columns.
     """
+    steps, rules = _steps(incumbent, run, known), incumbent.problem.rules
+    return steps if rules is None or rules.shortest_run == 1 else with_long_runs(steps, incumbent, run)
+
+
+def _steps(incumbent: Incumbent, run: Run, known: Patterns | None) -> Iterator[None]:
     repairer = Repairer(incumbent, run)
     columns = Patterns.blank() if incumbent.packing is None else incumbent.packing.patterns
     if run.settings.start == "heuristic":

@@ -1,6 +1,6 @@
 """`solve`: from an order to a checked plan."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from cutstock.colgen.oracles import OracleLike
@@ -10,9 +10,10 @@ from cutstock.concluding import conclude, seconds_to_finish
 from cutstock.engine import Engine
 from cutstock.heuristics.initial import patterns_of
 from cutstock.model.instance import Instance
-from cutstock.model.plan import Plan
+from cutstock.model.plan import Pattern, Plan
 from cutstock.model.trace import Observer
 from cutstock.model.user_rules import RulesLike
+from cutstock.partial import partial_plan
 from cutstock.preparation import start_run, take_turns, until_stopped
 from cutstock.problem.scaling import split
 
@@ -30,6 +31,7 @@ def solve(
     observers: Iterable[Observer] | Observer = (),
     rules: RulesLike = None,
     initial: Plan | Mapping[str, Any] | None = None,
+    partial: bool = False,
 ) -> Plan:
     """The cheapest plan that can be found within `time_limit` seconds, with a proved lower bound.
 
@@ -40,12 +42,18 @@ def solve(
     Each of `rules` is a function that says whether a `Pattern` may be cut. The plan is no dearer than an
     `initial` one that is valid; of any other, the legal patterns serve as columns.
 
+    With `partial`, an order that has no plan gets one for the greatest length of pieces; see `Plan.uncut`.
+
     Raises `InfeasibleError` if there is no plan, and `NoPlanError` if the run ends before it knows.
     """
     run = start_run(instance, oracle, epsilon, solver, time_limit, seed, settings, observers, rules)
     earlier = patterns_of(initial)
-    engines = [Engine(instance, part.in_batches(), run, earlier) for part in split(instance, run.rules)]
-    return plan_of(instance, engines, run, fewer_setups)
+
+    def plan_for(order: Instance, start: Sequence[Pattern]) -> Plan:
+        engines = [Engine(order, part.in_batches(), run, start) for part in split(order, run.rules)]
+        return plan_of(order, engines, run, fewer_setups)
+
+    return partial_plan(instance, run, earlier, plan_for) if partial else plan_for(instance, earlier)
 
 
 def plan_of(instance: Instance, engines: list[Engine], run: Run, fewer_setups: bool) -> Plan:

@@ -92,4 +92,41 @@ class SearchTuning:
     mix_nodes: int = 50_000  # for the cheapest mix of whole bars behind a bound
 
 
+@dataclass
+class FinishingTuning:
+    """The choice between plans of equal cost. The annealing does some 70 million of its work a second."""
+
+    most_listed_items: int = 24  # a small order has at most so many lengths,
+    listed_patterns: int = 12_000  # and so many patterns
+    mip_nodes: int = 500
+    beam_work: int = 150_000  # about 25 ms
+    most_beam_work: int = 40_000_000
+    tiny_items: int = 12  # up to here the exact search serves alone, and so nothing need be compiled
+
+    least_repeats: float = 1.5  # pieces for each length, below which patterns can hardly repeat
+    work_per_gain: int = 2_500  # for each pattern, times each piece of a length beyond the second
+    most_repeats: float = 14.0
+    least_work: int = 200_000
+    most_work: int = 2_500_000
+    neighbourhood: int = 100  # patterns that are recut together
+    round_work: int = 1_000_000  # for each pattern, in one round of the long effort
+    patience: int = 1_500_000  # work without a gain, for each pattern squared, before that gives up
+
+    long_runs_work: int = 250_000  # for each pattern, in one attempt to keep `min_run`
+    long_runs_every: int = 200  # steps of the solver, once the first attempts have failed
+
+    pricing_rounds: int = 40
+    dive_pricing_rounds: int = 4
+    columns_a_round: int = 20
+    dive_pool: int = 300  # patterns left, at which a dive ends in a MIP
+    dive_neighbourhood: int = 150
+    most_dives: int = 6
+    most_dive_items: int = 3_000
+
+    offcuts_lengthened: int = 3
+    offcut_attempts: int = 8  # for the longest, and half as many for the others
+    offcut_work: int = 400_000  # for each attempt
+
+
 MASTER, HEURISTICS, SEARCH = MasterTuning(), HeuristicTuning(), SearchTuning()
+FINISHING = FinishingTuning()

@@ -11,9 +11,10 @@ from cutstock.colgen.master_solution import MasterSolution
 from cutstock.colgen.run import Run
 from cutstock.colgen.settings import Settings
 from cutstock.colgen.walk_pricing import WalkPricer
-from cutstock.finishing.setups import Recutter
 from cutstock.heuristics.greedy import first_fit
 from cutstock.heuristics.local_search import repack
+from cutstock.heuristics.recutting.budget import Budget
+from cutstock.heuristics.recutting.recutter import Recutter
 from cutstock.problem.counting import counting_bounds
 from cutstock.problem.patterns import Packing, Patterns
 from cutstock.problem.problem import Problem
@@ -62,7 +63,7 @@ def _call_every_kernel() -> None:
     counting_bounds(two_stocks)[0].cheapest_mix()
     run = Run([], Settings(), math.inf)
     repack(problem, np.array([2]), Packing.empty(), 100, run, 0)
-    Recutter(problem, first_fit(problem), 0).gather_waste(100)
+    Recutter(problem, first_fit(problem), Budget.of_cost(problem, 2), 0).warm_up()
     node = Node(problem, 0, Proof(problem).root, bundles=Bundles().joined(0, 1))
     duals, nothing = np.array([0.7, 0.4]), np.zeros(0)
     solution = MasterSolution(2.0, Patterns.blank(), nothing, False, duals, nothing, np.ones(1))

@@ -13,7 +13,8 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     "version", "errors", "model", "formats", "reports", "verification", "tuning", "problem", "colgen",
     "heuristics", "search", "optimise", "finishing", "warmup", "preparation", "concluding", "diagnosis",
-    "engine", "relaxing", "solving", "user_terms", "generation", "lab", "cli", "__main__",
+    "engine", "relaxing", "partial", "solving", "trading",
+    "user_terms", "generation", "lab", "cli", "__main__",
 ]  # fmt: skip
 
 

@@ -254,7 +254,7 @@ def test_ctrl_c_while_the_plan_is_written_up_does_not_lose_it(classic, monkeypat
         monkeypatch.undo()
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("cutstock.concluding.with_overruns", press)
+    monkeypatch.setattr("cutstock.concluding.in_cutting_order", press)
     assert solve(classic).stock_used == 453
 
 

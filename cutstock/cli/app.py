@@ -14,12 +14,13 @@ from cutstock.cli.lab_races import bench, compare, replay
 from cutstock.cli.printing import flush_or_drop_result, is_closed_pipe, note, print_result, redirect_in_utf8
 from cutstock.cli.solving import relax, solve
 from cutstock.cli.stray_output import divert_stdout, stray_output_diverted
+from cutstock.cli.trading import trade_off
 from cutstock.cli.verifying import verify
 from cutstock.errors import CutstockError
 from cutstock.version import __version__
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["--help", "-h"]})
-for _command in (solve, relax, verify, example):
+for _command in (solve, trade_off, relax, verify, example):
     app.command()(stray_output_diverted()(_command))
 for _command in (oracles, compare, bench, replay, generate):
     app.command(rich_help_panel="Research")(stray_output_diverted()(_command))

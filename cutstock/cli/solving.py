@@ -68,6 +68,9 @@ def solve(
     fewer_setups: Annotated[
         bool, flag(SOLVER, "--fewer-setups", "Spend the time limit on fewer setups.")
     ] = False,
+    in_part: Annotated[
+        bool, flag(SOLVER, "--partial", "If not all can be cut, cut the most and list the rest.")
+    ] = False,
     initial: Annotated[
         str | None, option(SOLVER, "PLAN", "Start from this plan's JSON, such as yesterday's.")
     ] = None,
@@ -93,6 +96,7 @@ def solve(
         own: dict[str, Any] = {
             "rules": load_rules(rules),
             "initial": None if initial is None else _read_plan(initial),
+            "partial": in_part,
         }
     if offcuts is not None and instance.min_offcut is None:
         raise InputError("--offcuts needs --min-offcut LENGTH, the shortest remainder worth keeping")
@@ -103,7 +107,7 @@ def solve(
         note(f"Wrote {save_job}")
 
     run = partial(kept.run, cutstock.solve, instance, fewer_setups=fewer_setups, **own)
-    plan = _run_solver(run, solving, research, quiet)
+    plan = run_solver(run, solving, research, quiet)
 
     def show(all_written: bool) -> None:
         if as_json:
@@ -141,7 +145,7 @@ def relax(
         _add_masters(outputs, write_master, len(instance.materials))
 
     run = partial(kept.run, cutstock.relax, instance, rules=own_rules)
-    relaxation = _run_solver(run, solving, research, quiet)
+    relaxation = run_solver(run, solving, research, quiet)
 
     def show(all_written: bool) -> None:
         if as_json:
@@ -170,7 +174,7 @@ def _add_masters(outputs: Outputs[Relaxation], path: str, materials: int) -> Non
         outputs.add(numbered, MASTER_EXTENSIONS, partial(write_master, index=index))
 
 
-def _run_solver(
+def run_solver(
     run: Callable[..., Result], solving: SolverOptions, research: ResearchOptions, quiet: bool
 ) -> Result:
     """Load the solver, and show its progress while `run` calls it with the keywords given here."""

@@ -1,1 +1,1 @@
-"""What makes a plan good to cut, at no cost: fewer setups, long offcuts, overruns, and the knives' order."""
+"""The choice between plans of equal cost, and the order in which the chosen one is cut."""

@@ -1,4 +1,4 @@
-"""Using what would be waste for the extra pieces that an order allows."""
+"""Filling each bar's waste with the extra pieces that an order allows, and moving nothing else."""
 
 import time
 
@@ -13,24 +13,23 @@ _MOST_LENGTHS = 200
 _MOST_STEPS = 4_000
 
 
-def with_overruns(problem: Problem, packing: Packing, overruns: list[int], deadline: float) -> list[Group]:
-    """Add up to `overruns[i]` pieces of each item, until no bar has room for one more."""
-    groups = packing.groups()
-    if not any(overruns) or problem.rules:
-        return groups
+def with_overruns(problem: Problem, packing: Packing, may_split: bool, deadline: float) -> Packing:
+    """Add pieces until no bar has room for one more or, unless runs `may_split`, no whole run has."""
+    groups, overruns = packing.groups(), problem.most - packing.pieces(problem.items)
     filler = _Filler(problem, overruns, deadline)
+    may_split &= problem.rules is None or problem.rules.shortest_run == 1
     groups.sort(key=lambda group: -group.times)
     # First what every bar of a pattern can take, since that needs no further setup.
     for group in groups:
         group.counts = _joined(group.counts, filler.take(group, group.times)[0])
-    for group in groups:  # which grows, as groups split
+    for group in groups if may_split else ():  # which grows, as groups split
         while group.times:
             extra, times = filler.take(group, 1)
             if not extra:
                 break
             groups.append(Group(group.stock, _joined(group.counts, extra), times))
             group.times -= times
-    return Packing.from_groups(groups).merged().groups()
+    return Packing.from_groups(groups).merged()
 
 
 def _joined(counts: dict[int, int], extra: dict[int, int]) -> dict[int, int]:
@@ -40,10 +39,10 @@ def _joined(counts: dict[int, int], extra: dict[int, int]) -> dict[int, int]:
 class _Filler:
     """The pieces that may still be added."""
 
-    def __init__(self, problem: Problem, overruns: list[int], deadline: float) -> None:
+    def __init__(self, problem: Problem, overruns: Ints, deadline: float) -> None:
         self._problem, self._deadline = problem, deadline
         self._items = np.flatnonzero(overruns)
-        self._left, self._widths = np.array(overruns)[self._items], problem.widths[self._items]
+        self._left, self._widths = overruns[self._items], problem.widths[self._items]
         self._knapsacks = _MOST_KNAPSACKS
 
     def take(self, group: Group, bars: int) -> tuple[dict[int, int], int]:
@@ -57,9 +56,19 @@ class _Filler:
             return {}, 0
         chosen = self._fullest(self._widths[places], self._left[places] // bars, room, knives)
         places, chosen = places[chosen > 0], chosen[chosen > 0]
+        while len(places) and not self._allows(group, self._items[places], chosen):
+            places, chosen = places[:-1], chosen[:-1]
+        if not len(places):
+            return {}, 0
         times = min(group.times, int((self._left[places] // chosen).min()))
         self._left[places] -= chosen * times
         return dict(zip(self._items[places].tolist(), chosen.tolist(), strict=True)), times
+
+    def _allows(self, group: Group, items: Ints, counts: Ints) -> bool:
+        if self._problem.rules is None:
+            return True
+        filled = _joined(group.counts, dict(zip(items.tolist(), counts.tolist(), strict=True)))
+        return bool(self._problem.allows(Packing.from_groups([Group(group.stock, filled, 1)]).patterns)[0])
 
     def _fullest(self, widths: Ints, copies: Ints, room: int, knives: int) -> Ints:
         """The best fill while that is cheap to find, otherwise the widest pieces first."""

@@ -21,6 +21,7 @@ _MODULES = {
     "races.results": ["Result", "read_results", "write_csv"],
     "races.runs": ["compare"],
     "races.tables": ["replay_table", "results_table", "summary_table"],
+    "trade_off_plot": ["plot_trade_off"],
     "traces": ["read_trace", "write_trace"],
 }
 
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
     from cutstock.lab.races.runs import compare
     from cutstock.lab.races.tables import replay_table, results_table, summary_table
     from cutstock.lab.traces import read_trace, write_trace
+    from cutstock.lab.trade_off_plot import plot_trade_off
 else:
 
     def __getattr__(name: str) -> object:
@@ -55,6 +57,7 @@ else:
 __all__ = [
     "LongestPathOracle", "MipOracle", "Recorder", "Replay", "Result", "bench", "compare", "cutgen",
     "decompose_flow", "draw_graph", "pattern_graph", "plot_comparison", "plot_convergence", "plot_profile",
+    "plot_trade_off",
     "read_folder", "read_knapsacks", "read_results", "read_trace", "replay", "replay_table", "results_table",
     "summary_table", "triplets", "uniform", "write_csv", "write_graphml", "write_knapsacks", "write_trace",
 ]  # fmt: skip

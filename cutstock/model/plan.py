@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from cutstock.errors import InputError
+from cutstock.model.changeovers import knife_moves, most_open
 from cutstock.model.exact import from_json_fields, json_fields, show, to_count
 from cutstock.model.limits import MAX_MAGNITUDE
 from cutstock.model.reprs import short_repr
@@ -18,11 +19,12 @@ PLAN_VERSIONS = (1, 2)
 
 @dataclass(frozen=True)
 class Cut:
-    """`count` equal pieces, side by side on a bar."""
+    """`count` equal pieces, side by side on a bar. Only those left uncut name their material."""
 
     length: Fraction
     count: int
     label: str | None = None
+    material: str | None = field(default=None, repr=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,9 @@ class Plan:
     `stop_reason` is `optimal`, `time_limit`, `interrupted`, `observer` or `exhausted` (the methods
     that were allowed have all been tried, or `stop_note` says what failed). With a `weight_per_length`,
     weights are in `weight_unit`, and `ordered_length` is the total length of the pieces ordered.
+
+    No plan that is as good by the aims before setups has fewer than `setups_bound`. A partial plan lists
+    what it leaves in `uncut`; its cost and bound are those of the pieces that it cuts.
     """
 
     patterns: tuple[Pattern, ...]
@@ -110,6 +115,8 @@ class Plan:
     weight_unit: str | None = None
     ordered_length: Fraction | None = None
     stop_note: str | None = None
+    setups_bound: int | None = None
+    uncut: tuple[Cut, ...] = ()
 
     __repr__ = short_repr
 
@@ -118,7 +125,9 @@ class Plan:
 
     @property
     def status(self) -> str:
-        """`optimal` when the proved bound equals the cost, otherwise `feasible`."""
+        """`optimal` when the proved bound equals the cost, otherwise `feasible`; or `partial`."""
+        if self.uncut:
+            return "partial"
         return "optimal" if self.cost == self.lower_bound else "feasible"
 
     @property
@@ -130,6 +139,16 @@ class Plan:
     def setups(self) -> int:
         """The number of distinct patterns, labels aside."""
         return len({pattern.setup for pattern in self.patterns})
+
+    @property
+    def knife_moves(self) -> int:
+        """How often a knife must be put in a new place, from the first setup to the last."""
+        return knife_moves([pattern.setup[2] for pattern in self.patterns], self.kerf)
+
+    @property
+    def open_orders(self) -> int:
+        """The most orders that are begun and not finished at once. An order is a label, or else a length."""
+        return most_open([{cut.label or (p.material, cut.length) for cut in p.pieces} for p in self.patterns])
 
     @property
     def gap(self) -> float:
@@ -151,7 +170,7 @@ class Plan:
         return (
             f"{self.status}: {self.stock_used} of stock in {self.setups} setups, "
             f"cost {show(self.cost)}, lower bound {show(self.lower_bound)}"
-        )
+        ) + (f", {sum(cut.count for cut in self.uncut)} uncut" if self.uncut else "")
 
     def to_frame(self) -> Any:
         """The cut table as a pandas DataFrame, with lengths as floats."""
@@ -181,6 +200,7 @@ class Plan:
             "stop_reason": self.stop_reason,
             **({"stop_note": self.stop_note} if self.stop_note else {}),
             "setups": self.setups,
+            **({} if self.setups_bound is None else {"setups_bound": self.setups_bound}),
             "name": self.name,
             "unit": self.unit,
             **json_fields("kerf", self.kerf),
@@ -196,6 +216,8 @@ class Plan:
         fields: dict[str, Any] = {"rules": self.rules.to_dict()} if self.rules else {}
         if self.setup_cost:
             fields |= json_fields("setup_cost", self.setup_cost)
+        if self.uncut:
+            fields["uncut"] = list(map(_cut_fields, self.uncut))
         if self.weight_per_length:
             fields |= json_fields("weight_per_length", self.weight_per_length)
             fields |= {"weight_unit": self.weight_unit, **json_fields("ordered_length", self.ordered_length)}
@@ -205,6 +227,7 @@ class Plan:
     def from_dict(cls, fields: Mapping[str, Any]) -> "Plan":
         """Read a plan JSON. This checks its form; `verify` checks that it is right."""
         check_format(fields)
+        bound = fields.get("setups_bound")
         try:
             return cls(
                 patterns=tuple(_pattern(pattern) for pattern in fields["patterns"]),
@@ -225,6 +248,8 @@ class Plan:
                 weight_per_length=_optional(fields, "weight_per_length"),
                 weight_unit=_text(fields, "weight_unit"),
                 ordered_length=_optional(fields, "ordered_length"),
+                setups_bound=None if bound is None else to_count(bound, "setups_bound"),
+                uncut=tuple(_cut(cut, _text(cut, "material")) for cut in fields.get("uncut", ())),
             )
         except KeyError as error:
             raise InputError(f"the plan lacks the field {error}") from None
@@ -246,11 +271,13 @@ def _pattern_fields(pattern: Pattern) -> dict[str, Any]:
         **json_fields("stock_length", pattern.stock_length),
         **json_fields("stock_cost", pattern.stock_cost),
         "material": pattern.material,
-        "pieces": [
-            {**json_fields("length", cut.length), "count": cut.count, "label": cut.label}
-            for cut in pattern.pieces
-        ],
+        "pieces": list(map(_cut_fields, pattern.pieces)),
     }
+
+
+def _cut_fields(cut: Cut) -> dict[str, Any]:
+    material = {} if cut.material is None else {"material": cut.material}
+    return {**json_fields("length", cut.length), "count": cut.count, "label": cut.label, **material}
 
 
 def _certificate_fields(certificate: Certificate) -> dict[str, Any]:
@@ -278,13 +305,13 @@ def _text(fields: Mapping[str, Any], key: str) -> str | None:
     return text
 
 
+def _cut(fields: Mapping[str, Any], material: str | None = None) -> Cut:
+    count = to_count(fields["count"], "a piece's count", 1)
+    return Cut(from_json_fields(fields, "length"), count, _text(fields, "label"), material=material)
+
+
 def _pattern(fields: Mapping[str, Any]) -> Pattern:
-    pieces = tuple(
-        Cut(
-            from_json_fields(cut, "length"), to_count(cut["count"], "a piece's count", 1), _text(cut, "label")
-        )
-        for cut in fields["pieces"]
-    )
+    pieces = tuple(map(_cut, fields["pieces"]))
     return Pattern(
         count=to_count(fields["count"], "a pattern's count", 1),
         stock_length=from_json_fields(fields, "stock_length"),

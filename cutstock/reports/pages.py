@@ -46,7 +46,9 @@ def _picture(plan: Plan, most_patterns: int) -> bytes:
             f"{name} {facts[name]}" for name in ("Cost", "Gap", "Yield", "Waste", "Offcuts") if name in facts
         )
     ]
-    for name in ("Weight", "Setup cost", "Rules"):
+    if plan.uncut:
+        facts["Uncut"] = ", ".join(totals.lot_text(lot, plan.unit) for lot in totals.uncut(plan))
+    for name in ("Uncut", "Weight", "Setup cost", "Rules"):
         lines += textwrap.wrap(f"{name}: {facts[name]}", _LINE_CHARACTERS) if name in facts else []
     shown = replace(plan, patterns=plan.patterns[:most_patterns])
     hidden = len(plan.patterns) - len(shown.patterns)
@@ -77,6 +79,7 @@ def _render(template: str, plan: Plan, **values: object) -> bytes:
         plan=plan,
         title=plain(plan.name) or "Cutting plan",
         headline=totals.headline(plan),
+        uncut=totals.uncut(plan),
         facts=totals.facts(plan),
         width=WIDTH,
         **values,

@@ -46,7 +46,7 @@ def weight_cell(plan: Plan, length: Fraction) -> list[Cell]:
 
 
 def cut_rows(plan: Plan) -> Iterator[Row]:
-    """A header, then one row for each run of equal pieces."""
+    """A header, then one row for each run of equal pieces, and for those that are uncut."""
     yield (
         *("pattern", "setup", "material", "bars", "stock_length"),
         *("length", "per_bar", "quantity", "label", "start", "end"),
@@ -63,6 +63,11 @@ def cut_rows(plan: Plan) -> Iterator[Row]:
                 *(bar.remainder, bar.remainder_kind, plan.unit),
                 *weight_cell(plan, cut.length * cut.count * pattern.count),
             )
+    for cut in plan.uncut:
+        yield (
+            *(None, None, cut.material, None, None, cut.length, None, cut.count, cut.label, None, None),
+            *(None, "uncut", plan.unit, *weight_cell(plan, cut.length * cut.count)),
+        )
 
 
 def plan_csv(plan: Plan, decimal_comma: bool = False) -> bytes:

@@ -15,8 +15,17 @@ from rich.style import Style
 
 from cutstock.model.plan import Plan
 from cutstock.reports.layout import Bar, cut_text, lay_out, longest_stock, shades
-from cutstock.reports.text import length_text, measure, plain, price_text
-from cutstock.reports.totals import STOP_REASONS, Lot, facts, headline, offcuts, run_facts, stock_needed
+from cutstock.reports.text import length_text, plain
+from cutstock.reports.totals import (
+    STOP_REASONS,
+    facts,
+    headline,
+    lot_text,
+    offcuts,
+    run_facts,
+    stock_needed,
+    uncut,
+)
 
 _MAX_WIDTH = 120
 _MIN_TEXT_WIDTH = 20
@@ -42,10 +51,10 @@ def plan_summary(plan: Plan, console: Console) -> Segments:
     if console.color_system and not console.no_color:
         look = look._replace(piece=" ")
     width = min(console.width, _MAX_WIDTH)
-    lots = {"Stock": stock_needed(plan), "Keep": offcuts(plan)}
+    lots = {"Stock": stock_needed(plan), "Keep": offcuts(plan), "Uncut": uncut(plan)}
     totals = {
         **{
-            name: "\n".join(_lot_text(lot, plan, look) for lot in found)
+            name: "\n".join(lot_text(lot, plan.unit, look.times) for lot in found)
             for name, found in lots.items()
             if found
         },
@@ -65,12 +74,6 @@ def fact_list(title: str, named: Mapping[str, str], console: Console) -> Segment
             margin = f"  {'' if index else name:<{_NAME_WIDTH}}"
             segments += _wrapped(margin, line.split(" "), console.width)
     return Segments(segments)
-
-
-def _lot_text(lot: Lot, plan: Plan, look: _Look) -> str:
-    material = f" {plain(lot.material)}" if lot.material else ""
-    price = f" at {price_text(lot.price)}" if lot.price else ""
-    return f"{lot.quantity} {look.times} {measure(lot.length, plan.unit)}{material}{price}"
 
 
 def _patterns(plan: Plan, look: _Look, width: int) -> Iterator[Segment]:

@@ -64,9 +64,26 @@ def offcuts(plan: Plan) -> list[Lot]:
     return _lots(plan, quantities)
 
 
+def uncut(plan: Plan) -> list[Lot]:
+    """The pieces that a partial plan leaves."""
+    return [Lot(cut.material, cut.length, cut.count, cut.label) for cut in plan.uncut]
+
+
+def lot_text(lot: Lot, unit: str | None, times: str = "×") -> str:
+    """`3 × 6000 mm oak (Stile) at 41.50`."""
+    material, label = (
+        f" {plain(lot.material)}" if lot.material else "",
+        f" ({plain(lot.label)})" if lot.label else "",
+    )
+    price = f" at {price_text(lot.price)}" if lot.price else ""
+    return f"{lot.quantity} {times} {measure(lot.length, unit)}{material}{label}{price}"
+
+
 def headline(plan: Plan) -> str:
     """The outcome in a few words."""
     kind = "Optimal plan" if plan.status == "optimal" else "Feasible plan, not proved optimal"
+    if plan.uncut:
+        kind = f"Partial plan, {counted(sum(cut.count for cut in plan.uncut), 'piece')} uncut"
     stock = "roll or bar" if plan.stock_used == 1 else "rolls or bars"
     return f"{kind}: {plan.stock_used} {stock}, {counted(plan.setups, 'setup')}"
 
@@ -100,6 +117,11 @@ def facts(plan: Plan) -> dict[str, str]:
         )
     losses = {"Kerf": plan.kerf, "Trim": plan.trim}
     found |= {name: measure(length, plan.unit) for name, length in losses.items() if length}
+    least = "" if plan.setups_bound is None else f" (at least {plan.setups_bound})"
+    found["Setups"] = f"{plan.setups}{' (the fewest)' if plan.setups_bound == plan.setups else least}"
+    found["Sequence"] = (
+        f"{counted(plan.knife_moves, 'knife move')}, {counted(plan.open_orders, 'order')} open at most"
+    )
     if plan.setup_cost:
         each, setups = price_text(plan.setup_cost), counted(plan.setups, "setup")
         found["Setup cost"] = f"{price_text(plan.setup_cost * plan.setups)} of the cost: {setups} at {each}"

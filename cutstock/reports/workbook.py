@@ -10,7 +10,7 @@ from cutstock.errors import OutputError
 from cutstock.model.plan import Plan
 from cutstock.reports.tables import Cell, Row, cut_rows, length_header, weight_cell, weight_header
 from cutstock.reports.text import plain
-from cutstock.reports.totals import facts, headline, offcuts, pieces_cut, stock_needed
+from cutstock.reports.totals import facts, headline, offcuts, pieces_cut, stock_needed, uncut
 
 _MAX_SHEET_ROWS = 1_048_576
 _MAX_CELL_TEXT = 32_767
@@ -37,6 +37,7 @@ def _sheets(plan: Plan) -> dict[str, Sequence[Row]]:
             *pieces,
         ],
         "Offcuts": [lot_header, *(lot[:3] for lot in offcuts(plan))],
+        **({"Uncut": [(*lot_header, "label"), *(lot[:4] for lot in uncut(plan))]} if plan.uncut else {}),
         "Summary": [(plan.name or "Cutting plan", headline(plan)), *facts(plan).items()],
     }
 

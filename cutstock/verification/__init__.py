@@ -1,7 +1,7 @@
 """Checking a plan and its bound in exact arithmetic, with no code of the solver's."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,10 +10,12 @@ from cutstock.model.exact import json_fields, show
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan, check_format
 from cutstock.model.reprs import short_repr
+from cutstock.model.uncut import without
 from cutstock.model.user_rules import RulesLike, to_rules
 from cutstock.verification.certificate import check_bound
 from cutstock.verification.cuts import plan_faults
 from cutstock.verification.rules import stated_rule_faults
+from cutstock.verification.setups import check_bound_with_setups
 
 
 @dataclass(frozen=True)
@@ -65,11 +67,33 @@ def verify(instance: Instance, plan: Plan | Mapping[str, Any], rules: RulesLike 
         except InputError as error:
             return Verdict((str(error),))
         faults += [*_job_faults(instance, fields, plan), *_summary_faults(instance, fields, plan)]
+    if plan.uncut:
+        return _partial_verdict(instance, plan, rules, faults)
     faults += [*stated_rule_faults(instance, plan), *plan_faults(instance, plan, rules)]
     if faults:
         return Verdict(tuple(faults))
-    proved, faults, notes = check_bound(instance, plan, rules)
+    check = check_bound_with_setups if instance.setup_cost else check_bound
+    proved, faults, notes = check(instance, plan, rules)
     return Verdict(tuple(faults), tuple(notes), proved, not faults and proved == plan.cost)
+
+
+def _partial_verdict(instance: Instance, plan: Plan, rules: RulesLike, faults: list[str]) -> Verdict:
+    """A partial plan must be a right plan for the order without its uncut pieces."""
+    try:
+        rest = without(instance, plan.uncut)
+    except InputError as error:
+        return Verdict((*faults, str(error)))
+    if rest is None:
+        verdict = Verdict(
+            ("all is uncut, but there are patterns or a cost",)
+            * bool(plan.patterns or plan.cost or plan.lower_bound)
+        )
+    else:
+        verdict = verify(rest, replace(plan, uncut=()), rules)
+    if faults or verdict.faults:
+        return Verdict((*faults, *verdict.faults))
+    note = "the plan is partial: its bound is for the pieces that it cuts, and more may be possible"
+    return Verdict((), (note, *verdict.notes), verdict.proved_bound)
 
 
 def _job_faults(instance: Instance, fields: Mapping[str, Any], plan: Plan) -> Iterator[str]:

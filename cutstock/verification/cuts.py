@@ -19,8 +19,11 @@ def plan_faults(instance: Instance, plan: Plan, rules: Sequence[Rule] = ()) -> l
     faults = [*_pattern_faults(instance, plan), *_quantity_faults(instance, plan)]
     faults += run_faults(instance, plan)
     try:
-        if (cost := sum(material_costs(instance, plan, rules).values(), Fraction(0))) != plan.cost:
-            faults.append(f"the cost is given as {show(plan.cost)}, but the stock used costs {show(cost)}")
+        cost, what = sum(material_costs(instance, plan, rules).values(), Fraction(0)), "stock used costs"
+        if instance.setup_cost:
+            cost, what = cost + instance.setup_cost * plan.setups, "stock and the setups cost"
+        if cost != plan.cost:
+            faults.append(f"the cost is given as {show(plan.cost)}, but the {what} {show(cost)}")
     except NoSuchStock as fault:
         faults.append(str(fault))
     if plan.lower_bound > plan.cost:

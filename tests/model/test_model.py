@@ -79,3 +79,12 @@ def test_patterns_are_found_by_stock_and_entries():
     found = [keys[place] if place >= 0 else None for place in known.find(asked)]
     assert found == [key if key in keys else None for key in asked.keys()]  # noqa: SIM118
     assert any(found)
+
+
+@pytest.mark.parametrize("name", ["plan-version-2", "plan-version-2-partial"])
+def test_a_version_2_plan_and_its_job_always_load(name):
+    fields = json.loads((HERE / f"{name}.json").read_text(encoding="utf-8"))
+    assert fields["version"] == 2
+    assert Plan.from_dict(fields).to_dict().items() >= fields.items()
+    verdict = cutstock.verify(cutstock.read(HERE / f"{name}.job.json"), fields)
+    assert (verdict.faults, verdict.proved_bound) == ((), fields["lower_bound"])

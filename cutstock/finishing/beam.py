@@ -1,0 +1,208 @@
+"""The best plan of at most so many setups, among a small order's patterns.
+
+A breadth-first search adds one run at a time, of a pattern that serves the first row still unmet. Partial
+plans with equal totals are merged. Where the work runs out it keeps only the most promising, as a beam.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cutstock.colgen.run import Run
+from cutstock.finishing.aims import Aims, Limit, Linear
+from cutstock.finishing.pool_model import PoolModel, side_limits
+from cutstock.problem.patterns import Floats, Ints, Packing, Patterns
+
+_CELLS_AT_A_TIME = 200_000
+_MOST_KEPT = 1_000_000  # partial plans; each takes about 200 bytes
+_TOLERANCE = 1e-9
+
+
+class Found(NamedTuple):
+    """The best packing, if any, and whether every plan was looked at."""
+
+    packing: Packing | None
+    complete: bool
+
+
+class _Layer(NamedTuple):
+    """Partial plans: each is its `parent` in the layer before, and `times` bars of `pattern`."""
+
+    totals: Floats
+    longest: Floats
+    parent: Ints
+    pattern: Ints
+    times: Ints
+
+    def chosen(self, places: Ints) -> "_Layer":
+        return _Layer(self.totals[places], self.longest[places], *(field[places] for field in self[2:]))
+
+
+class Beam:
+    """Searches the plans over `pool` that keep the limits.
+
+    A plan's totals are its pieces of each item, its bars of each scarce stock, its measure for each limit,
+    its aims, and last its losses: sums of reduced costs, which no plan can let grow past an LP's gap.
+    """
+
+    def __init__(self, aims: Aims, pool: Patterns, limits: Sequence[Limit], run: Run) -> None:
+        problem, self._run = aims.problem, run
+        self._items, self._rules = problem.items, problem.rules
+        losses = list(_losses(aims, pool, limits, run))
+        kept = np.all([np.ones(len(pool), np.bool_), *(loss <= gap for loss, gap in losses)], axis=0)
+        pool = self.pool = pool[kept]
+        scarce = [
+            stock for stock in np.unique(pool.stock).tolist() if problem.supply[stock] < problem.most_bars
+        ]
+        limits = [*limits, *side_limits(problem)]
+        ranked: list[Callable[[Patterns], Floats]] = [
+            aims.cost,
+            aims.stock_length,
+            aims.pieces_length,
+            aims.scrap,
+            aims.bars,
+        ]
+        rows = [
+            *zip(pool.counts_of(np.arange(problem.items)).T, problem.demand, problem.most, strict=True),
+            *((pool.stock == stock, 0, problem.supply[stock]) for stock in scarce),
+            *(_upright(limit.measure(pool), limit) for limit in limits),
+            *((measure(pool), 0, math.inf) for measure in ranked),
+            *((loss[kept], 0, gap) for loss, gap in losses),
+        ]
+        self._entries = np.column_stack([entries for entries, _, _ in rows]).astype(float)
+        self._low, self._high = (np.array([row[side] for row in rows], float) for side in (1, 2))
+        self._low, self._high = self._low - _TOLERANCE, self._high + _TOLERANCE
+        self._losses = len(rows) - len(losses)
+        self._offcuts = aims.offcut(pool)
+        # A length's first piece takes a share of a setup: by its width, and by its knife.
+        distinct = np.diff(aims.length_of, prepend=-1) > 0
+        widest = max(pool.values(problem.widths).max(initial=0), 1)
+        self._shares = problem.widths * distinct / widest
+        self._most_lengths = max(int(pool.sizes.max(initial=0)), 1)
+        self._mixer = np.random.default_rng(0).random(self._losses + 1)
+
+    def best(self, setups: int, work: int, exactly: bool = False) -> Found:
+        """The best by the aims of the plans with the fewest setups up to so many, or `exactly` so many."""
+        zero = np.zeros(1, np.int64)
+        layers, complete = [_Layer(np.zeros((1, len(self._low))), np.zeros(1), zero, zero, zero)], True
+        for left in range(setups, 0, -1) if len(self.pool) else ():
+            layer, whole, spent = self._next(layers[-1], left, work // min(left, 2 if complete else left))
+            complete, work = complete and whole, work - spent
+            finished = (layer.totals >= self._low).all(axis=1)
+            layers.append(layer.chosen(np.flatnonzero(~finished)) if exactly and left > 1 else layer)
+            if len(done := np.flatnonzero(finished)) and (left == 1 or not exactly):
+                cost, length, pieces, scrap, bars = layer.totals[done, self._losses - 5 : self._losses].T
+                best = np.lexsort([bars, scrap, -layer.longest[done], -pieces, length, cost])[0]
+                return Found(self._traced(layers, done[best]), complete)
+            if not len(layers[-1].times):
+                break
+        return Found(None, complete)
+
+    def _next(self, layer: _Layer, left: int, work: int) -> tuple[_Layer, bool, int]:
+        """The next layer, the most promising first; whether it is whole; and the work spent."""
+        parts: list[_Layer] = []
+        whole, spent, first, size = True, 0, 0, 16
+        while first < len(layer.times):
+            if parts and (spent >= work or sum(len(part.times) for part in parts) > _MOST_KEPT):
+                whole = False
+                break
+            self._run.check_clock()
+            places = np.arange(first, min(first + size, len(layer.times)))
+            part, all_runs, cells = self._children(layer, places, left, max(work, 1000))
+            parts.append(part)
+            whole, spent, first = whole and all_runs, spent + cells, first + size
+            size = max(min(4 * size, size * min(_CELLS_AT_A_TIME, work - spent) // max(cells, 1)), 4)
+        layer = _Layer(*map(np.concatenate, zip(*parts, strict=True)))
+        exact = np.column_stack([layer.totals[:, : self._losses], layer.longest])
+        order = np.argsort((exact * self._mixer).sum(axis=1), kind="stable")
+        repeated = (exact[order[1:]] == exact[order[:-1]]).all(axis=1)
+        order = np.concatenate([order[:1], order[1:][~repeated]])
+        return (
+            layer.chosen(order[np.argsort(self._promise(layer.totals[order]), kind="stable")]),
+            whole,
+            spent,
+        )
+
+    def _children(self, layer: _Layer, places: Ints, left: int, work: int) -> tuple[_Layer, bool, int]:
+        totals, entries, items = layer.totals[places], self._entries, self._items
+        unmet, room = totals < self._low, self._high - totals
+        absent = entries[:, :items].T == 0
+        fits = (entries.T > 0)[unmet.argmax(axis=1)] & ((room[:, :items] < 1) @ (1.0 - absent) == 0)
+        fits &= self._can_finish(unmet[:, :items], absent, left - 1)
+        parent, pattern = np.nonzero(fits)
+        own = entries[pattern]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            most = np.floor(np.where(own > 0, room[parent] / own, math.inf).min(axis=1))
+            least = np.ones_like(most)
+            if left == 1:
+                least = np.ceil(np.where(unmet[parent], (self._low - totals[parent]) / own, 1).max(axis=1))
+        step = 1 if self._rules is None else self._rules.run_multiple
+        least = np.maximum(least, 1 if self._rules is None else self._rules.min_run)
+        most -= most % step
+        options = np.maximum((most - np.minimum(least, 2.0**62)) // step + 1, 0).astype(np.int64)
+        all_runs = bool(options.sum(dtype=float) <= min(work, 10 * _CELLS_AT_A_TIME))
+        if not all_runs:  # the longest runs are the likeliest
+            options = np.minimum(options, max(min(work, _CELLS_AT_A_TIME) // (8 * len(options)), 1))
+        pair = np.repeat(np.arange(len(options)), options)
+        times = most[pair] - step * (np.arange(len(pair)) - (np.cumsum(options) - options)[pair])
+        parent, pattern = places[parent[pair]], pattern[pair]
+        totals = layer.totals[parent] + times[:, None] * entries[pattern]
+        longest = np.maximum(layer.longest[parent], self._offcuts[pattern])
+        alive = self._can_finish(totals[:, :items] < self._low[:items], np.ones(items, np.bool_), left - 1)
+        children = _Layer(totals, longest, parent, pattern, times.astype(np.int64))
+        return children.chosen(np.flatnonzero(alive)), all_runs, fits.size // 16 + len(own) + 2 * len(pair)
+
+    def _can_finish(self, wanted: np.ndarray, counted: np.ndarray, setups: int) -> np.ndarray:
+        """Whether so many setups can hold one piece of each item that is both wanted and counted."""
+        by_width = (wanted * self._shares) @ counted <= setups + _TOLERANCE
+        enough: np.ndarray = by_width & (wanted.astype(float) @ counted <= setups * self._most_lengths)
+        return enough
+
+    def _promise(self, totals: Floats) -> Floats:
+        """Roughly the setups still needed: few items wanted, little of them, and little lost so far."""
+        wanted = np.maximum(self._low[: self._items] - totals[:, : self._items], 0)
+        lost = (totals[:, self._losses :] / self._high[self._losses :]).max(axis=1, initial=0)
+        promise: Floats = ((wanted > 0) + 0.3 * np.log1p(wanted)) @ (
+            self._shares + self._shares.mean()
+        ) + lost
+        return promise
+
+    def _traced(self, layers: list[_Layer], place: int) -> Packing:
+        runs = []
+        for layer in layers[:0:-1]:
+            runs.append((layer.pattern[place], layer.times[place]))
+            place = layer.parent[place]
+        patterns, times = np.array(runs).T
+        return Packing(self.pool[patterns], times.copy())
+
+
+def _upright(entries: Floats, limit: Limit) -> tuple[Floats, float, float]:
+    """The row with no negative entry. A row's entries all have one sign."""
+    return (-entries, -limit.high, -limit.low) if (entries < 0).any() else (entries, limit.low, limit.high)
+
+
+def _losses(aims: Aims, pool: Patterns, limits: Sequence[Limit], run: Run) -> Iterator[tuple[Floats, float]]:
+    """For each linear limit: what a bar of each pattern adds to the LP's optimum, and the most in all."""
+    problem = aims.problem
+    for measure, low, high in limits:
+        if isinstance(measure, Linear):
+            sign, limit = (1, high) if high < math.inf else (-1, -low)
+            scale = max(measure(pool).max(initial=0), 1)
+            objective = Linear(sign * measure.per_stock / scale, sign * measure.per_item / scale)
+            model = PoolModel(
+                problem, [other for other in limits if other.measure is not measure], objective, run
+            )
+            model.add(pool)
+            if (relaxed := model.relax()) is not None:
+                # The margin covers HiGHS's tolerances on every bar that a plan can have.
+                margin = 1e-6 * (problem.most_bars + 1)
+                yield np.maximum(relaxed.reduced_costs, 0), limit / scale - relaxed.value + margin
+    if problem.stocks == 1 and problem.costs[0]:
+        # The LP's duals are blind to waste where large pieces set the bound.
+        bars = min(limit.high for limit in limits if limit.measure is aims.cost) // problem.costs[0]
+        yield (
+            problem.waste(pool),
+            bars * problem.capacities[0] - problem.widths @ problem.demand.astype(float) + 0.5,
+        )
