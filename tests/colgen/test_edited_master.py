@@ -1,12 +1,14 @@
 """What a user changes in `ColumnGeneration.master` with PuLP's own calls."""
 
+import math
+import random
 from contextlib import suppress
 
 import pulp
 import pytest
 
 from cutstock import ColumnGeneration, InfeasibleError, InputError, Instance, lab
-from tests.reference_rules import optimum
+from tests.reference_rules import optimum, plain_order
 from tests.test_generation import by_hand
 
 
@@ -98,3 +100,26 @@ def test_a_name_that_add_row_needs(priced):
     with pytest.raises(InputError, match="needs the name side_0"):
         cg.add_row(lambda pattern: 1, at_least=500)
     assert cg.plan().stock_used == 453
+
+
+def test_capped_patterns_with_stocks_labels_ranges_and_rules():
+    binding = 0
+    for seed in range(30):
+        rng = random.Random(seed)
+        order = plain_order(rng, labels=1 + seed % 2, ranges=0.5, stocks=1 + seed % 4)
+        rules = [lambda pattern: pattern.piece_count != 3]
+        if (free := optimum(order, rules, integer=False)) == math.inf:
+            continue
+        cg = ColumnGeneration(order, rules=rules)
+        amounts = by_hand(cg).amounts
+        caps = {pattern: amounts[pattern] / 2 for pattern in rng.sample(list(amounts), min(len(amounts), 2))}
+        for pattern, cap in caps.items():
+            cg.variables[pattern].upBound = cap
+        rows = [(pattern.__eq__, 0, cap) for pattern, cap in caps.items()]
+        if (capped := optimum(order, rules, rows, integer=False)) == math.inf:
+            with pytest.raises(InfeasibleError):
+                cg.relaxation()
+            continue
+        assert (by_hand(cg) if seed % 3 else cg.relaxation()).value == pytest.approx(capped), seed
+        binding += capped > free + 1e-6
+    assert binding > 10
