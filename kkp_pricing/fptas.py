@@ -19,7 +19,7 @@ from kkp_pricing.rounding import Levels
 from kkp_pricing.scheme import Scheme
 from kkp_pricing.split import Split, partition_and_round
 
-_QUICK_WORK = 50_000_000  # cell updates, which take some hundredths of a second
+_QUICK_WORK = 300_000_000  # estimated cell updates, which take about a tenth of a second
 _SHARPENINGS = 256  # each takes a pass over the states, so a fixed number keeps to the paper's time
 
 
