@@ -99,7 +99,7 @@ class FinishingTuning:
     most_listed_items: int = 24  # a small order has at most so many lengths,
     listed_patterns: int = 12_000  # and so many patterns
     mip_nodes: int = 500
-    beam_work: int = 150_000  # about 25 ms
+    beam_work: int = 60_000  # for each number of setups tried
     most_beam_work: int = 40_000_000
     tiny_items: int = 12  # up to here the exact search serves alone, and so nothing need be compiled
 
@@ -113,7 +113,8 @@ class FinishingTuning:
     patience: int = 1_500_000  # work without a gain, for each pattern squared, before that gives up
 
     long_runs_work: int = 250_000  # for each pattern, in one attempt to keep `min_run`
-    long_runs_every: int = 200  # steps of the solver, once the first attempts have failed
+    long_runs_after: int = 16  # steps of the solver, from which on it takes turns with such attempts
+    long_runs_every: int = 8
 
     pricing_rounds: int = 40
     dive_pricing_rounds: int = 4

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
 from cutstock.colgen.run import Run
+from cutstock.heuristics.greedy import first_fit
 from cutstock.heuristics.recutting.budget import Budget
 from cutstock.heuristics.recutting.neighbourhoods import neighbourhood
 from cutstock.heuristics.recutting.recutter import Pace, Recutter
@@ -32,10 +33,19 @@ def lengthen_runs(
     rules, rng = problem.rules, np.random.default_rng([run.seed, attempt])
     assert rules is not None
     most = problem.cost_of(packing) + extra
-    while broken := rules.broken_runs(packing := packing.merged()):
-        short = np.flatnonzero([setup in broken for setup in rules.setups(packing.patterns)])
-        chosen = neighbourhood(packing, short[: FINISHING.neighbourhood // 2], 160, rng)
-        if not chosen[short].any() or work <= 0:
+    while True:
+        packing = packing.merged()
+        broken = rules.broken_runs(packing)
+        faulty = ~problem.allows(packing.patterns)
+        faulty |= np.array([setup in broken for setup in rules.setups(packing.patterns)], np.bool_)
+        if not faulty.any():
+            return packing if problem.is_plan(packing) and problem.cost_of(packing) <= most else None
+        chosen = neighbourhood(packing, np.flatnonzero(faulty)[: FINISHING.neighbourhood // 2], 160, rng)
+        if (
+            not chosen[faulty].any()
+            or work <= 0
+            or not packing.pieces(problem.items)[problem.demand > 0].all()
+        ):
             return None
         loose, fixed = packing[chosen], packing[~chosen]
         budget = Budget.of_cost(problem, most - problem.cost_of(fixed))
@@ -47,32 +57,32 @@ def lengthen_runs(
         if found is None:
             return None
         packing, work = fixed + found, work - recutter.work_done
-    return packing if problem.is_plan(packing) else None
 
 
 def with_long_runs(steps: Iterator[None], incumbent: Incumbent, run: Run) -> Iterator[None]:
-    """The solver's steps, and between them attempts to mend the packings that it had to refuse.
+    """The solver's steps, and between them attempts at a plan in legal runs.
 
-    Many short attempts succeed sooner than one long one. A packing at the bound gets the most.
+    Many short attempts succeed sooner than one long one. They come in a row when a packing at the bound
+    was refused, and otherwise take turns with a solver that has been at work for a while.
     """
     problem, tried, attempts = incumbent.problem, math.inf, count()
     for number, _ in enumerate(steps, start=1):
         yield
-        packing = incumbent.short_runs
-        if (
-            packing is None
-            or (cost := max(problem.cost_of(packing), incumbent.lower_bound)) >= incumbent.cost
-        ):
+        refused, bound = incumbent.short_runs, incumbent.lower_bound
+        is_news = (
+            refused is not None and problem.cost_of(refused) <= bound < incumbent.cost and bound != tried
+        )
+        is_news &= problem.items > FINISHING.tiny_items
+        is_turn = number >= FINISHING.long_runs_after and number % FINISHING.long_runs_every == 0
+        if incumbent.settled or not (is_news or is_turn):
             continue
-        is_news = cost < tried and problem.items > FINISHING.tiny_items
-        if not is_news and number % FINISHING.long_runs_every:
-            continue
-        size = min(len(packing.merged()), FINISHING.neighbourhood)
-        work, duals = FINISHING.long_runs_work * size, incumbent.dual_proof.duals
-        for turn in range(size if is_news and cost == incumbent.lower_bound else 1):
-            # Spare bars make it easier, and any plan is better than none.
-            spare = turn % 2 * turn * problem.cost_unit if incumbent.packing is None else 0
-            extra = int(cost) + spare - problem.cost_of(packing)
-            incumbent.update_plan(lengthen_runs(problem, packing, work, run, next(attempts), extra, duals))
+        packing = (first_fit(problem) if refused is None else refused).merged()
+        size, tried = min(len(packing), FINISHING.neighbourhood), bound if is_news else tried
+        is_eager = problem.items > FINISHING.tiny_items and number < 5 * FINISHING.long_runs_after
+        for attempt in islice(attempts, size if is_news else size // 6 + 1 if is_eager else 1):
+            # Every third has spare bars, which make it easier.
+            spare = (attempt % 3 == 2) * (1 + attempt % 7) * problem.cost_unit
+            extra = int(min(bound + spare, incumbent.budget)) - problem.cost_of(packing)
+            work, duals = FINISHING.long_runs_work * size, incumbent.dual_proof.duals
+            incumbent.update_plan(lengthen_runs(problem, packing, work, run, attempt, extra, duals))
             yield
-        tried = min(tried, cost)
