@@ -52,14 +52,15 @@ class Finisher:
         """Where setups come first: go on until they are proved best, or nothing has been gained for long."""
         choice, idle, before = self.choice, 0, self.choice.score
         for number in count():
-            if self._is_proved() or idle > FINISHING.patience * len(choice.packing) ** 2:
+            beam_work = FINISHING.beam_work * 4 ** min(number // 2 + 1, 20)
+            may_widen = beam_work <= FINISHING.most_beam_work * (8 if self._aims.setup_cost else 1)
+            # A cost that is not proved deserves the whole exact search, however idle the annealing is.
+            is_owed = self._aims.setup_cost and self._small and may_widen
+            if self._is_proved() or (idle > FINISHING.patience * len(choice.packing) ** 2 and not is_owed):
                 break
-            score, work = (
-                choice.score,
-                FINISHING.round_work * min(len(choice.packing), FINISHING.neighbourhood),
-            )
-            beam_work = FINISHING.beam_work * 4 ** ((number + 1) // 2)
-            if number % 2 and self._small and beam_work <= FINISHING.most_beam_work:
+            score = choice.score
+            work = FINISHING.round_work * min(len(choice.packing), FINISHING.neighbourhood)
+            if number % 2 and self._small and may_widen:
                 self._search_exactly(self._small, beam_work)
                 yield
                 continue
