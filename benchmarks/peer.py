@@ -1,9 +1,10 @@
 """Race `solve` against packingsolver, which needs Python 3.12+: pip install packingsolver
 
-python benchmarks/peer.py [FILE or FOLDER]... [--max-pieces K] [--time-limit 10] [--alone]
+python benchmarks/peer.py [FILE or FOLDER]... [--max-pieces K] [--racks] [--time-limit 10] [--alone]
 """
 
 import argparse
+import math
 import time
 from collections.abc import Callable
 from statistics import geometric_mean
@@ -13,31 +14,37 @@ import orders
 import cutstock
 
 SHIFT = 0.1  # seconds, so that the quickest cases do not rule the mean
+_NEARLY_FREE = 1e-6  # for packingsolver, in place of a cost of zero
 
-Solver = Callable[[cutstock.Instance, float], tuple[float, float]]  # to the rolls used, and their bound
+Solver = Callable[[cutstock.Instance, float], tuple[float, float]]  # to a plan's cost, and its bound
 
 
 def ours(order: cutstock.Instance, time_limit: float) -> tuple[float, float]:
     """Solve with cutstock."""
     plan = cutstock.solve(order, time_limit=time_limit)
-    return plan.stock_used, float(plan.lower_bound)
+    return float(plan.cost), float(plan.lower_bound)
 
 
 def theirs(order: cutstock.Instance, time_limit: float) -> tuple[float, float]:
-    """Solve with packingsolver, whose stacking limit is our piece limit."""
-    from packingsolver import onedimensional
+    """Solve an order in whole numbers with packingsolver, whose stacking limit is our piece limit."""
+    from packingsolver import onedimensional as peer
 
-    builder = onedimensional.InstanceBuilder()
-    builder.set_objective(onedimensional.Objective.BinPacking)
-    builder.add_bin_type(int(order.stock[0].length), copies=sum(piece.quantity for piece in order.pieces))
+    builder, several = peer.InstanceBuilder(), order.cost_basis != "count"
+    builder.set_objective(peer.Objective.VariableSizedBinPacking if several else peer.Objective.BinPacking)
+    for stock in order.stock:
+        copies = stock.quantity or sum(piece.quantity for piece in order.pieces)
+        cost = {"cost": float(order.cost_of(stock)) or _NEARLY_FREE} if several else {}
+        builder.add_bin_type(int(stock.length + order.kerf - 2 * order.trim), copies=copies, **cost)
     for piece in order.pieces:
-        builder.add_item_type(int(piece.length), copies=piece.quantity, maximum_stackability=order.max_pieces)
-    parameters = onedimensional.OptimizeParameters()
+        width = int(piece.length + order.kerf)
+        builder.add_item_type(width, copies=piece.quantity, maximum_stackability=order.max_pieces)
+    parameters = peer.OptimizeParameters()
     parameters.verbosity_level = 0
     parameters.time_limit = time_limit
-    output = onedimensional.optimize(builder.build(), parameters)
-    complete = output.solution.full()
-    return output.solution.number_of_bins() if complete else float("inf"), output.bin_packing_bound
+    output = peer.optimize(builder.build(), parameters)
+    cost = round(output.solution.cost()) if several else output.solution.number_of_bins()
+    bound = output.variable_sized_bin_packing_bound if several else output.bin_packing_bound
+    return cost if output.solution.full() else math.inf, math.ceil(bound - 1e-3)
 
 
 def main() -> None:
@@ -54,12 +61,14 @@ def main() -> None:
         outcomes = []
         for name, solver in solvers.items():
             started = time.perf_counter()
-            rolls, bound = solver(order, arguments.time_limit)
+            cost, bound = solver(order, arguments.time_limit)
             seconds = time.perf_counter() - started
-            proofs[name].append(seconds if rolls <= bound else None)
-            outcomes.append((rolls, bound))
-            print(f"{order.name}, k={order.max_pieces}: {name} {rolls} (bound {bound:g}), {seconds:.3f} s")
-        if min(rolls for rolls, _ in outcomes) < max(bound for _, bound in outcomes):
+            proofs[name].append(seconds if cost <= bound else None)
+            outcomes.append((cost, bound))
+            print(
+                f"{order.name}, k={order.max_pieces}: {name} {cost:.9g} (bound {bound:.9g}), {seconds:.3f} s"
+            )
+        if min(cost for cost, _ in outcomes) < max(bound for _, bound in outcomes):
             raise SystemExit("one solver's plan beats the other's bound")
     means = {}
     for name, times in proofs.items():

@@ -18,6 +18,7 @@ class MasterTuning:
     table_cells: int = 2_000_000  # of the DP table that bounds the pattern walk
     fine_table_cells: int = 30_000_000  # where bars must be all but full
     shared_table_stocks: int = 3  # from so many stocks on, that one table prices them all
+    fptas_lead: float = 300.0  # times less work than the exact DP, for a finer ε to be worth trying
     listed_at_a_time: int = 2_000  # patterns, when pricing must ask a user's function about many
     close_enough: float = 0.2  # leave the root when the LP can gain only this share of its lead on the bound
 

@@ -29,6 +29,13 @@ def test_that_holds_under_rules_and_with_overruns():
     assert solved > 10
 
 
+def test_that_holds_with_a_cost_for_each_setup():
+    order = Instance([(30, 7)], 100, setup_cost=6)
+    best = solve(order)
+    assert best.stock_used > solve(replace(order, setup_cost=None)).stock_used
+    assert solve(order, initial=best, time_limit=0).cost == best.cost
+
+
 def test_stock_of_one_length_is_shared_out_at_least_cost():
     order = Instance([(41, 2), (34, 2), (25, 2), (99, 2)], [Stock(100, 2, 1), Stock(100, 2, 2, 1)])
     assert solve(order, time_limit=0, initial=solve(order)).cost == 6

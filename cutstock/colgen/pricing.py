@@ -37,14 +37,7 @@ class ChainPricer:
         if exact or run.settings.backstop:
             # The lazy form proves all that pricing needs, but a user's own object runs as it was set up.
             self._stages.append(exact[0] if exact and not exact[0].by_name else _BACKSTOP)
-        problem = part.problem
-        cells = (
-            problem.items
-            * int(problem.capacities.max())
-            * int(problem.most_pieces.max()) ** bool(problem.limits.min() < UNLIMITED)
-        )
-        self._shares_table = problem.stocks >= MASTER.shared_table_stocks and cells <= MASTER.table_cells
-        self._shares_table &= self._stages[-1] is _BACKSTOP
+        self._shares_table = self._stages[-1] is _BACKSTOP and _one_table_is_cheaper(part.problem)
         self._weighed: set[float | None] = set()
 
     def __call__(self, problem: Problem, solution: MasterSolution, /) -> PricingResult:
@@ -85,13 +78,18 @@ class ChainPricer:
         return result if result.bound is not None and result.bound.rounded() == math.inf else None
 
     def _costs_more_than_exact(self, stage: Stage, problem: Problem) -> bool:
-        """The schedule goes past its first ε only while the FPTAS is cheaper than the exact DP."""
+        """The schedule goes past its first ε only if the FPTAS is far cheaper than the exact DP.
+
+        The exact DP's columns are better, and the simplex work that they save is worth many calls.
+        """
         first = next(stage for stage in self._run.stages if stage.scheduled)
         if stage is first or stage is self._stages[-1] or stage.epsilon in self._weighed:
             return False
         self._weighed.add(stage.epsilon)
         knapsack = knapsack_of(problem, problem.stocks - 1, problem.widths.astype(float), 0.0, self._run)
-        return isinstance(stage.oracle, FPTAS) and stage.oracle.work(knapsack) > ExactDP().work(knapsack)
+        return isinstance(stage.oracle, FPTAS) and MASTER.fptas_lead * stage.oracle.work(
+            knapsack
+        ) > ExactDP().work(knapsack)
 
     def _has_stalled(self, stage: Stage, result: PricingResult) -> bool:
         """Drop this FPTAS stage once the best reduced cost is within ε: it may miss such columns."""
@@ -154,3 +152,10 @@ class ChainPricer:
     def _best_rows(self, problem: Problem, stock: int, rows: Ints, gains: Floats) -> Patterns:
         wanted = min(np.count_nonzero(gains > 0), columns_wanted(self._run, problem))
         return Patterns.from_rows(stock, rows[np.argsort(-gains, kind="stable")[:wanted]])
+
+
+def _one_table_is_cheaper(problem: Problem) -> bool:
+    """Whether there are several stocks, and the walk's table for all of them is small enough to be exact."""
+    layers = int(problem.most_pieces.max()) + 1 if problem.limits.min() < UNLIMITED else 1
+    cells = (problem.items + 1) * layers * (int(problem.capacities.max()) + 1)
+    return problem.stocks >= MASTER.shared_table_stocks and cells <= MASTER.table_cells

@@ -32,6 +32,8 @@ class Finisher:
 
     def __init__(self, aims: Aims, incumbent: Incumbent, packing: Packing, run: Run) -> None:
         self.choice = Choice(aims, packing, run, incumbent.dual_proof.duals)
+        if incumbent.initial is not None:
+            self.choice.offer(incumbent.initial)
         self._aims, self._run, self._large = aims, run, LargeOrder(self.choice)
         self.incumbent, self._filled = incumbent, Packing.empty()
         self._stock_bound = int(incumbent.lower_bound)

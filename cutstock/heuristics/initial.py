@@ -56,7 +56,8 @@ def start_from(incumbent: Incumbent, patterns: Iterable[Pattern]) -> None:
     runs = [(keys, count // part.batch) for keys, count in rolls.items() if keys and count >= part.batch]
     if runs:
         keys, times = zip(*_on_cheapest_stock(problem, runs), strict=True)
-        kept = without_surplus(Packing(Patterns.from_keys(keys), np.array(times, np.int64)), problem.most)
+        incumbent.initial = Packing(Patterns.from_keys(keys), np.array(times, np.int64)).merged()
+        kept = without_surplus(incumbent.initial, problem.most)
         if (ending := greedy_plan(problem.after(kept))) is not None:
             incumbent.update_plan((kept + ending).merged())
 

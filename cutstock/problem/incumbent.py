@@ -24,12 +24,14 @@ class Incumbent:
     Each update is one assignment, so that Ctrl-C cannot leave half of one. `cost_scale` is what one unit
     of the problem's cost is worth in the plan. `counting` holds the bounds that it starts from.
     `short_runs` is the cheapest packing that was refused only for the length of its runs.
+    `initial` is the user's earlier plan, which may beat the best one once its setups are counted.
     `search_proof` is what the search has noted in proof of its `search_bound`.
     """
 
     def __init__(self, part: Part) -> None:
         self.part, self.problem, self.cost_scale = part, part.problem, float(part.cost_step)
         self.short_runs: Packing | None = None
+        self.initial: Packing | None = None
         self.search_bound: float = 0
         self.search_proof: object = None
         self.counting = counting_bounds(part.problem)

@@ -27,6 +27,10 @@ def test_the_cheapest_mix_and_the_spare_value_agree_with_trying_every_mix():
             (np.dot(mix, costs) for mix in mixes if np.dot(mix, values) >= bound.objective), default=math.inf
         )
         assert bound.fractional() <= bound.rounded() <= bound.cheapest_mix()[0] == cheapest, seed
+        assert min(cheapest, 9) <= bound.in_whole_bars(9) <= cheapest, seed
+        # Values too large for 64 bits are rounded, which may lose a tie but never gain one.
+        huge = DualBound(problem, np.array([1]), bound.objective * 10**30, [own * 10**30 for own in values])
+        assert huge.cheapest_mix()[0] == cheapest, seed
         if cheapest < math.inf:
             budget = int(cheapest) + rng.randint(0, 5)
             most = max(np.dot(mix, values) for mix in mixes if np.dot(mix, costs) <= budget)

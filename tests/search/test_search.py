@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from cutstock import InfeasibleError, Instance, Stock, engine, optimise, solve
+from cutstock import InfeasibleError, Instance, Stock, engine, optimise, solve, verify
 from cutstock.heuristics.repair import Repairer
 from cutstock.search import bounding, counts
 from cutstock.tuning import HEURISTICS, SEARCH
@@ -44,6 +44,7 @@ def test_it_finds_and_proves_the_optimum(most):
         else:
             plan = solve(instance)
             assert plan.lower_bound == plan.cost == pytest.approx(optimum), seed
+            assert verify(instance, plan).proved_optimal, seed
             nodes += plan.statistics.nodes
     assert nodes > 25
 
@@ -61,6 +62,7 @@ def test_branching_on_tallies_loses_no_plan(monkeypatch):
         if (optimum := full_model_cost(instance, integer=True)) < math.inf:
             plan = solve(instance)
             assert plan.lower_bound == plan.cost == round(optimum), seed
+            assert verify(instance, plan).proved_optimal, seed
     assert sum(map(bool, splits)) > 5
 
 
