@@ -11,6 +11,7 @@ from cutstock import (
     Instance,
     Piece,
     RuleError,
+    Settings,
     Stock,
     hereditary,
     relax,
@@ -63,7 +64,7 @@ def test_the_classic_order_with_two_lengths_apart():
     plan = solve(order, rules=rule)
     assert (plan.cost, plan.status, plan.rules.custom) == (488, "optimal", ("no_conflict",))
     assert all(map(rule, plan.patterns))
-    assert plan.statistics.columns["fptas"] > 0
+    assert relax(order, rules=rule, settings=Settings(start="single")).trace[0].oracle == "fptas"
 
 
 def test_an_overrun_can_make_a_pattern_legal():

@@ -19,8 +19,12 @@ def test_a_chain_of_orders_is_cut_from_one_end_to_the_other():
 
 
 def test_the_cutting_order_beats_sorting_by_length():
-    plan = solve(lab.cutgen(40, 1000, low=0.15, high=0.4, seed=1))
+    plans = [solve(lab.cutgen(40, 1000, low=0.15, high=0.4, seed=seed)) for seed in range(6)]
+    by_length = list(map(sorted_by_length, plans))
+    assert sum(plan.knife_moves for plan in plans) < sum(plan.knife_moves for plan in by_length)
+    assert sum(plan.open_orders for plan in plans) < 0.7 * sum(plan.open_orders for plan in by_length)
+
+
+def sorted_by_length(plan):
     bars = [replace(p, pieces=tuple(sorted(p.pieces, key=lambda cut: -cut.length))) for p in plan.patterns]
-    by_length = replace(plan, patterns=tuple(sorted(bars, key=lambda pattern: pattern.setup)))
-    assert plan.knife_moves < by_length.knife_moves
-    assert plan.open_orders < 0.7 * by_length.open_orders
+    return replace(plan, patterns=tuple(sorted(bars, key=lambda pattern: pattern.setup)))
