@@ -14,6 +14,8 @@ class MasterTuning:
     last_penalty: float = 1e7  # any higher, and the LP loses its precision
     columns_per_row: int = 6  # past this, the columns furthest from the basis are dropped
     swaps_from: int = 20  # lengths; a smaller LP gains nothing from dual inequalities
+    dense_rows: range = range(32, 900)  # of a master that the dense simplex solves
+    dense_pieces: int = 10**7  # past this, an order needs the precision of HiGHS
     pivots_at_a_time: int = 3_000  # Python sees Ctrl-C only between two calls of the LP solver
     table_cells: int = 2_000_000  # of the DP table that bounds the pattern walk
     fine_table_cells: int = 30_000_000  # where bars must be all but full
@@ -84,6 +86,8 @@ class SearchTuning:
     nodes_between_pools: int = 400
     pool_effort_growth: int = 5  # each turn of the pools has so many times the work, and waits as much longer
     plunge: float = 0.5  # go straight on to a child whose bound is within this share of the gap
+    restart_every: int = 200  # nodes
+    longest_pool_rest: int = 8  # turns that are left out after a pool was too large to list
     plentiful: int = 10  # bars of a stock, beyond which branching on it is no less attractive
     recency: float = 1.05  # in branching, how much more each closed node counts than the one before
     credit: float = 10.0  # what the latest counts for, in bar lengths of a pair's own length

@@ -8,8 +8,10 @@ import numpy as np
 from numba.core import event
 
 from cutstock.colgen.master_solution import MasterSolution
+from cutstock.colgen.pulp_model import NewColumns, NewRows, Sparse
 from cutstock.colgen.run import Run
 from cutstock.colgen.settings import Settings
+from cutstock.colgen.simplex.dense_lp import DenseLp
 from cutstock.colgen.walk_pricing import WalkPricer
 from cutstock.heuristics.greedy import first_fit
 from cutstock.heuristics.local_search import repack
@@ -62,6 +64,11 @@ def _call_every_kernel() -> None:
     two_stocks = Problem.plain(*arrays[:2], *(np.array(own) for own in ([8, 9], [3, 3], [5, 7], [9, 9])))
     counting_bounds(two_stocks)[0].cheapest_mix()
     run = Run([], Settings(), math.inf)
+    lp, one = DenseLp(), np.ones(1)
+    lp.apply(NewRows(one, Sparse(np.zeros(2, np.int64), arrays[0][:0], one[:0])))
+    for cost in (2, 1):  # the dual method brings in the first column, and the primal method the second
+        lp.apply(NewColumns(cost * one, Sparse(np.arange(2), np.arange(1), one)))
+        lp.solve(math.inf)
     repack(problem, np.array([2]), Packing.empty(), 100, run, 0)
     Recutter(problem, first_fit(problem), Budget.of_cost(problem, 2), 0).warm_up()
     node = Node(problem, 0, Proof(problem).root, bundles=Bundles().joined(0, 1))

@@ -103,6 +103,8 @@ class Table(NamedTuple):
     def alternatives(self, threshold: float, most: int) -> Ints:
         """Up to `most` selections above `threshold`, each with its own heaviest item and few in common."""
         size = len(self.profits)
+        if not most:
+            return np.zeros((0, size), np.int64)
         rest = np.arange(size) + (self.copies > 1)
         rooms, dropped = np.divmod(self.capacity - self.weights, 1 << self.shift)
         promise = self.profits + self.best[rest, max(self.best.shape[1] - 2, 0), rooms] + self.slope * dropped
@@ -144,10 +146,13 @@ def _fill(table: Table, spare: Floats) -> None:
             cells = bundle * weights[item] >> shift
             credit = slope * (bundle * weights[item] - (cells << shift))
             profit = bundle * profits[item] - credit
-            if layers == 1:
+            is_first = left == copies[item]
+            if layers == 1 and not is_first:
                 copy_row(spare, best[item + 1, 0])
             for layer in range(layers - 1, bundle - 1 if layers > 1 else -1, -1):
-                source = best[item + 1, layer - bundle] if layers > 1 else spare
+                source = (
+                    best[item + 1, layer - bundle] if layers > 1 else best[item, 0] if is_first else spare
+                )
                 raise_row(best[item + 1, layer], source, cells, profit)
                 if credit > 0:
                     raise_row(best[item + 1, layer], source, cells + 1, profit + slope * (1 << shift))

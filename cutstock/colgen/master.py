@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from cutstock.colgen.default_solver import DefaultSolver
 from cutstock.colgen.formulation import ARTIFICIAL, OVERRUN, SWAP, Formulation
 from cutstock.colgen.master_solution import ZERO, MasterSolution, cut_coefficients, no_cuts
 from cutstock.colgen.pulp_model import ColumnProblem, LpSolution, Sparse
 from cutstock.colgen.pulp_solvers import AnyPulpSolver
 from cutstock.colgen.run import Run
 from cutstock.colgen.swaps import swap_columns
-from cutstock.colgen.warm_highs import WarmHighs
 from cutstock.errors import SolverError
 from cutstock.problem.patterns import Flags, Floats, Ints, Patterns
 from cutstock.problem.problem import Problem
@@ -32,10 +32,10 @@ class Master:
         self.model = ColumnProblem("cutting_stock")
         self.columns = Patterns.blank()
         self._run, self._patterns = run, (self.columns, self.columns)
-        self._solver = WarmHighs() if run.solver is None else AnyPulpSolver(run.solver)
         self._penalty, self._swaps_allowed = MASTER.first_penalty, math.inf
         self._rows = Formulation.of(problem, no_cuts() if cuts is None else cuts)
         self._rhs = self._rows.rhs(problem)
+        self._solver = AnyPulpSolver(run.solver) if run.solver else DefaultSolver(problem, len(self._rhs))
         self._costs, self._upper_bounds, self._reduced = np.zeros(0), np.zeros(0), np.zeros(0)
         self._in_added_rows = self._rows.in_added_rows(self.columns)
         self._last: LpSolution | None = None
@@ -78,7 +78,7 @@ class Master:
         for_bar = np.zeros(problem.stocks - SWAP)  # the last few are for the columns that are no bars
         for_bar[: self._rows.counted] = duals.least - duals.supply
         self._reduced = self._costs - for_bar[columns.stock] - columns.values(duals.demand)
-        self._reduced -= self._in_added_rows @ duals.added
+        self._reduced -= np.einsum("ij,j", self._in_added_rows, duals.added)
         thresholds = problem.lp_costs - for_bar[:SWAP] - duals.added[:tallies] @ problem.tallies
         real, held = self.is_pattern, Patterns.blank()
         if shared:
@@ -234,7 +234,9 @@ class Master:
         bars = np.bincount(columns.stock - SWAP, amounts, self._rows.counted - SWAP)[-SWAP:][
             : self._rows.counted
         ]
-        lacking = self._rhs - np.concatenate([cut, bars, -bars, amounts @ self._in_added_rows])
+        lacking = self._rhs - np.concatenate(
+            [cut, bars, -bars, np.einsum("i,ij", amounts, self._in_added_rows)]
+        )
         lacking[: self.model.equalities] = np.abs(lacking[: self.model.equalities])
         feasible = (lacking <= _SLOPPY * (1 + np.abs(self._rhs))).all()
         dual_value = row_duals @ self._rhs + np.minimum(self._reduced[~free], 0) @ self._upper_bounds[~free]

@@ -57,6 +57,11 @@ class Charges(NamedTuple):
     cut: Ints
     price: Floats
 
+    @classmethod
+    def none(cls, items: int) -> "Charges":
+        """No cuts."""
+        return cls(np.zeros(items + 1, np.int64), np.zeros(0, np.int64), np.zeros(0))
+
 
 class Walk(NamedTuple):
     """All that a walk reads."""

@@ -37,7 +37,7 @@ class ChainPricer:
         if exact or run.settings.backstop:
             # The lazy form proves all that pricing needs, but a user's own object runs as it was set up.
             self._stages.append(exact[0] if exact and not exact[0].by_name else _BACKSTOP)
-        self._shares_table = self._stages[-1] is _BACKSTOP and _one_table_is_cheaper(part.problem)
+        self._shares_table = self._stages[-1] is _BACKSTOP and one_table_is_cheaper(part.problem)
         self._weighed: set[float | None] = set()
 
     def __call__(self, problem: Problem, solution: MasterSolution, /) -> PricingResult:
@@ -154,7 +154,7 @@ class ChainPricer:
         return Patterns.from_rows(stock, rows[np.argsort(-gains, kind="stable")[:wanted]])
 
 
-def _one_table_is_cheaper(problem: Problem) -> bool:
+def one_table_is_cheaper(problem: Problem) -> bool:
     """Whether there are several stocks, and the walk's table for all of them is small enough to be exact."""
     layers = int(problem.most_pieces.max()) + 1 if problem.limits.min() < UNLIMITED else 1
     cells = (problem.items + 1) * layers * (int(problem.capacities.max()) + 1)

@@ -38,7 +38,7 @@ class Restrictions:
         items = np.arange(problem.items)
         return cls(problem, Patterns.single(items, items, np.ones_like(items)), problem.most, problem.usable)
 
-    def walk(self, profits: Ints, floors: Floats, charges: Charges, every_item: bool) -> Walk:
+    def walk(self, profits: Ints | Floats, floors: Floats, charges: Charges, every_item: bool) -> Walk:
         """The walk over the patterns worth more than their stock's floor.
 
         Unless `every_item` is set, it leaves out the bundles of no value.

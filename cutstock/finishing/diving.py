@@ -1,9 +1,12 @@
 """A linear aim on an order with too many patterns to list: column generation, and a dive to whole bars."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from cutstock.colgen.pattern_walk import Charges
+from cutstock.colgen.pricing import one_table_is_cheaper
+from cutstock.colgen.restrictions import Restrictions
 from cutstock.colgen.run import Run
 from cutstock.finishing.aims import Limit, Linear, total
 from cutstock.finishing.listing import all_patterns
@@ -35,7 +38,7 @@ def dive(
     model.add(known[problem.usable(known)])
     rules, rounds = problem.rules, FINISHING.pricing_rounds
     while (pool := all_patterns(model.problem, FINISHING.dive_pool)) is None:
-        relaxed = _generate(model, limits, objective, rounds)
+        relaxed = _generate(model, limits, objective, rounds, run)
         if relaxed is None or relaxed.value + total(objective, fixed) > cutoff:
             return None
         times = np.floor(relaxed.amounts + _TOLERANCE).astype(np.int64)
@@ -59,7 +62,9 @@ def dive(
     return None if found is None else fixed + found
 
 
-def _generate(model: PoolModel, limits: Sequence[Limit], objective: Linear, rounds: int) -> Relaxed | None:
+def _generate(
+    model: PoolModel, limits: Sequence[Limit], objective: Linear, rounds: int, run: Run
+) -> Relaxed | None:
     """Solve the LP. The knapsack knows no rules, so the patterns that break them are only left out."""
     for number in range(rounds):
         if (relaxed := model.relax()) is None:
@@ -71,11 +76,11 @@ def _generate(model: PoolModel, limits: Sequence[Limit], objective: Linear, roun
                     profits + dual * limit.measure.per_item,
                     costs - dual * limit.measure.per_stock,
                 )
+        floors = costs + 1e-5 * np.abs(costs) + _TOLERANCE
         found: list[Patterns] = []
-        for stock in np.roll(np.flatnonzero(model.problem.supply > 0), -number * _STOCKS_PRICED).tolist():
-            best = _best_patterns(model.problem, stock, profits)
-            gains = best.values(profits) - costs[stock] > 1e-5 * abs(costs[stock]) + _TOLERANCE
-            if len(best := best[gains & (model.patterns.find(best) < 0)]):
+        for best in _proposals(model.problem, profits, floors, number, run):
+            best = best[(best.values(profits) > floors[best.stock]) & model.problem.allows(best)]
+            if len(best := best[model.patterns.find(best) < 0]):
                 found.append(best)
             if len(found) == _STOCKS_PRICED:
                 break
@@ -83,6 +88,16 @@ def _generate(model: PoolModel, limits: Sequence[Limit], objective: Linear, roun
             return relaxed
         model.add(Patterns.joined(found))
     return model.relax()
+
+
+def _proposals(problem: Problem, profits: Floats, floors: Floats, turn: int, run: Run) -> Iterator[Patterns]:
+    """Good patterns for all stocks at once where one table serves them, and else for each in turn."""
+    if one_table_is_cheaper(problem):
+        walk = Restrictions.none(problem).walk(profits, floors, Charges.none(problem.items), False)
+        yield walk.best(max(_STOCKS_PRICED * FINISHING.columns_a_round // problem.stocks, 3), run)
+    else:
+        for stock in np.roll(np.flatnonzero(problem.supply > 0), -turn * _STOCKS_PRICED).tolist():
+            yield _best_patterns(problem, stock, profits)
 
 
 def _best_patterns(problem: Problem, stock: int, profits: Floats) -> Patterns:
@@ -93,5 +108,4 @@ def _best_patterns(problem: Problem, stock: int, profits: Floats) -> Patterns:
         copies, max_alternatives=FINISHING.columns_a_round,
     )  # fmt: skip
     best = ExactDP()(knapsack)
-    patterns = Patterns.from_rows(stock, np.vstack([best.counts, *best.alternatives]))
-    return patterns[problem.allows(patterns)]
+    return Patterns.from_rows(stock, np.vstack([best.counts, *best.alternatives]))

@@ -148,7 +148,7 @@ class Finisher:
         if not aims.setup_cost:
             return 0 if number % 4 == 2 else None
         # The price of a few setups, or none of it, or a bar less than now.
-        setups = rng.choice([-1, 0, 0.3, 0.6, 0.99, 1.99, 3.99])
+        setups = float(rng.choice([-1, 0, 0.3, 0.6, 0.99, 1.99, 3.99]))
         if setups < 0:
             return -min(self._bar_cost, self.choice.stock_cost - self._stock_bound)
         return int(setups * aims.setup_cost / aims.cost_step)

@@ -38,35 +38,42 @@ class Mixes:
         # Row 0 gives a mix's cost, and each other row the share of one test's need that it covers.
         tests = [*map(_shares, (*incumbent.counting, incumbent.dual_proof.duals)), *self._learnt]
         scales = np.array([problem.costs, *tests], float)
-        varied, changes = self._changes(bars)
-        figures = (scales @ bars)[:, None] + scales[:, varied] @ changes.T
+        changes = self._changes(bars)
+        figures, distance = (scales * bars).sum(axis=1, keepdims=True), np.zeros(1, np.int64)
+        for stock, own in changes.items():
+            figures = (np.outer(scales[:, stock], own)[:, :, None] + figures[:, None]).reshape(
+                len(scales), -1
+            )
+            distance = (np.abs(own)[:, None] + distance).ravel()
         if (by_duals := incumbent.dual_proof.mix) is not None:
-            figures = np.column_stack([figures, scales @ by_duals])
+            figures = np.column_stack([figures, (scales * by_duals).sum(axis=1)])
         room = figures[1:].min(axis=0)
         price = np.where(room < 1 - 1e-9, math.inf, figures[0])
         if price.min() == math.inf:
             return None
         spare = np.where(price <= max(cost, price.min()), np.maximum(room - 1, 0), -1)
-        best = int(np.argmax(spare >= HEURISTICS.roomy_enough * spare.max()))
-        if best == len(changes):
+        roomy = (spare >= HEURISTICS.roomy_enough * spare.max())[: len(distance)].nonzero()[0]
+        if not len(roomy):
             return by_duals
-        mix = bars.copy()
-        mix[varied] += changes[best]
+        mix, best = bars.copy(), int(roomy[distance[roomy].argmin()])
+        for stock, own in changes.items():
+            best, place = divmod(best, len(own))
+            mix[stock] += own[place]
         return mix
 
-    def _changes(self, bars: Ints) -> tuple[list[int], Ints]:
-        """Some stocks, and rows of changes to their bars, the smallest first: a box grown by turns."""
+    def _changes(self, bars: Ints) -> dict[int, Ints]:
+        """For some stocks, the changes to their bars that are weighed: a box grown by turns."""
         problem = self._incumbent.problem
         stocks = self._random.sample(
             range(problem.stocks), min(problem.stocks, HEURISTICS.most_varied_stocks)
         )
         fewer, spans = dict.fromkeys(stocks, 0), dict.fromkeys(stocks, 1)
-        size, before = 1, 0
+        size, before, used, supply = 1, 0, bars.tolist(), problem.supply.tolist()
         while size > before:
             before = size
             for falling, stock in product((False, True), stocks):
-                span, lowest = spans[stock], bars[stock] - fewer[stock]
-                possible = lowest > 0 if falling else lowest + span <= problem.supply[stock]
+                span, lowest = spans[stock], used[stock] - fewer[stock]
+                possible = lowest > 0 if falling else lowest + span <= supply[stock]
                 if (
                     possible
                     and span < HEURISTICS.widest_span
@@ -74,10 +81,7 @@ class Mixes:
                 ):
                     fewer[stock] += falling
                     spans[stock], size = span + 1, size // span * (span + 1)
-        varied = [stock for stock in stocks if spans[stock] > 1]
-        box = np.indices([spans[stock] for stock in varied]).reshape(len(varied), size).T
-        changes = box - np.array([fewer[stock] for stock in varied], np.int64)
-        return varied, changes[np.argsort(np.abs(changes).sum(axis=1), kind="stable")]
+        return {stock: np.arange(span) - fewer[stock] for stock, span in spans.items() if span > 1}
 
 
 def _shares(bound: DualBound) -> Floats:

@@ -1,12 +1,9 @@
 """A plan of the fullest bars first, for orders of few lengths: each bar is a subset-sum problem."""
 
-import numpy as np
-
 from cutstock.colgen.run import Run
 from cutstock.problem.patterns import Group, Packing
 from cutstock.problem.problem import Problem
 from cutstock.tuning import HEURISTICS
-from kkp_pricing import ExactDP, Knapsack
 
 
 def fullest_first(problem: Problem, run: Run) -> Packing | None:
@@ -17,14 +14,44 @@ def fullest_first(problem: Problem, run: Run) -> Packing | None:
     capacity, knives = int(problem.capacities[0]), int(problem.most_pieces[0])
     if problem.stocks > 1 or problem.items**2 * knives * capacity > HEURISTICS.subset_sum_cells:
         return None
-    widths, left, groups = problem.widths, problem.demand.copy(), []
-    while left.any():
+    widths, groups = problem.widths.tolist(), []
+    left = {item: demand for item, demand in enumerate(problem.demand.tolist()) if demand}
+    # Where the knives are more than fit, the pieces need not be counted.
+    counted = knives if knives == problem.limits[0] else None
+    while left:
         run.check_clock()
-        longest = np.arange(problem.items) == np.flatnonzero(left)[0]
-        room = capacity - int(widths[longest][0])
-        counts = longest + ExactDP()(Knapsack(widths, widths, room, knives - 1, left - longest)).counts
-        items = np.flatnonzero(counts)
-        times = int((left[items] // counts[items]).min())
-        left -= times * counts
-        groups.append(Group(0, dict(zip(items.tolist(), counts[items].tolist(), strict=True)), times))
+        counts = _fullest_bar(widths, left, capacity, counted)
+        times = min(left[item] // count for item, count in counts.items())
+        for item, count in counts.items():
+            left[item] -= times * count
+            if not left[item]:
+                del left[item]
+        groups.append(Group(0, counts, times))
     return Packing.from_groups(groups) if sum(group.times for group in groups) <= problem.supply[0] else None
+
+
+def _fullest_bar(
+    widths: list[int], left: dict[int, int], capacity: int, knives: int | None
+) -> dict[int, int]:
+    """The counts of the fullest bar that holds the first item, of long pieces rather than short ones.
+
+    Bit `pieces * stride + length` of an integer says whether so many more pieces can add up to that length.
+    """
+    longest = next(iter(left))
+    room, layers = capacity - widths[longest], knives or 1
+    stride = 2 * room + 2 if knives else 0
+    empty = sum(1 << layer * stride for layer in range(layers))
+    fitting, full = (empty << room + 1) - empty, empty << room
+    reached, steps = 1, list[tuple[int, int]]()
+    for item, wanted in left.items():
+        if reached & full:
+            break
+        for _ in range(min(wanted - (item == longest), room // widths[item], knives or room)):
+            steps.append((item, reached))
+            reached |= (reached << stride + widths[item]) & fitting
+    lengths = [(reached >> layer * stride & (2 << room) - 1).bit_length() - 1 for layer in range(layers)]
+    bit, counts = lengths.index(max(lengths)) * stride + max(lengths), {longest: 1}
+    for item, before in reversed(steps):
+        if not before >> bit & 1:
+            counts[item], bit = counts.get(item, 0) + 1, bit - stride - widths[item]
+    return counts

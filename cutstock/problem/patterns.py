@@ -17,7 +17,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 def starts_of(sizes: NDArray[Any]) -> Ints:
     """Where each of these runs starts when they are laid end to end, and where the last one ends."""
     starts = np.zeros(len(sizes) + 1, np.int64)
-    np.cumsum(sizes, out=starts[1:])
+    np.add.accumulate(sizes, out=starts[1:])
     return starts
 
 
@@ -90,7 +90,7 @@ class Patterns:
     def __getitem__(self, chosen: Ints | Flags) -> "Patterns":
         sizes = self.sizes[chosen]
         start = starts_of(sizes)
-        entries = np.repeat(self.start[:-1][chosen] - start[:-1], sizes) + np.arange(start[-1])
+        entries = (self.start[:-1][chosen] - start[:-1]).repeat(sizes) + np.arange(start[-1])
         return Patterns(self.stock[chosen], start, self.item[entries], self.count[entries])
 
     @cached_property
@@ -101,7 +101,7 @@ class Patterns:
     @cached_property
     def owner(self) -> Ints:
         """The pattern of each entry."""
-        return np.repeat(np.arange(len(self)), self.sizes)
+        return np.arange(len(self.stock)).repeat(self.sizes)
 
     def values(self, per_item: NDArray[Any]) -> Floats:
         """Each pattern's total of an amount given for each item."""
@@ -136,8 +136,8 @@ class Patterns:
         """For each of the others, the place of an equal pattern among these, or −1."""
         if not len(self):
             return np.full(len(others), -1)
-        order = np.argsort(self._hashes)
-        places: Ints = order[np.minimum(self._hashes[order].searchsorted(others._hashes), len(self) - 1)]
+        order, hashes = self._by_hash
+        places: Ints = order[np.minimum(hashes.searchsorted(others._hashes), len(order) - 1)]
         # Equal hashes all but settle it, and proofs rest on the answer, so the entries are compared too.
         alike = np.flatnonzero(
             (self._hashes[places] == others._hashes) & (self.sizes[places] == others.sizes)
@@ -154,6 +154,11 @@ class Patterns:
         hashes = self.stock.copy()
         np.add.at(hashes, self.owner, (mixed ^ (mixed >> 29)) * 0x3F58476D1CE4E5B9)
         return hashes
+
+    @cached_property
+    def _by_hash(self) -> tuple[Ints, Ints]:
+        order = self._hashes.argsort()
+        return order, self._hashes[order]
 
     def keys(self) -> list[tuple[int, ...]]:
         """A hashable value for each pattern, equal for equal patterns."""

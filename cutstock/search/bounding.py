@@ -45,6 +45,7 @@ class Bounder:
             run,
         )
         self.pools: RootPools | None = None
+        self._rest = self._rested = 0
         if len(root.tallies) and root.side_rows:
             self._rebuild(root, master.patterns, master.cuts)
         elif len(root.tallies):
@@ -102,7 +103,7 @@ class Bounder:
     def _priced(self, node: Node) -> tuple[Node, MasterSolution | None]:
         master, incumbent, problem = self._master, self._incumbent, node.problem
         spent = problem.cost_of(node.fixed)
-        pooling = incumbent.cost < math.inf and (node.pool is not None or node.depth % SEARCH.pool_every == 0)
+        pooling = incumbent.cost < math.inf and (node.pool is not None or self._is_pool_due(node))
         # An LP that is down to the node's bound cannot raise it, but only converged duals make a pool.
         cutoff = -math.inf if pooling or node.depth == 0 else (node.bound - spent) / problem.cost_unit + 1e-9
         master.restrict(problem, node.upper_bounds(master.patterns))
@@ -131,11 +132,21 @@ class Bounder:
             self.pools = RootPools(walk, step.pricing, incumbent, self._run)
         if pooling and duals is not None:
             smaller = walk.pool(step.pricing, int(incumbent.budget) - spent, SEARCH.largest_pool)
+            if pool is None:
+                self._rest = 0 if smaller is not None else min(2 * self._rest + 1, SEARCH.longest_pool_rest)
+                self._rested = 0
             if smaller is not None and (pool is None or len(smaller) < SEARCH.pool_shrinks * len(pool)):
                 pool = smaller
                 node.record.note_duals(step.pricing)
                 node.record.notes.append(Note("pool"))
         return replace(node, bound=bound, pool=pool), step.solution
+
+    def _is_pool_due(self, node: Node) -> bool:
+        """Listing patterns is dear, so it rests for longer each time that there were too many."""
+        if node.depth % SEARCH.pool_every:
+            return False
+        self._rested += 1
+        return self._rested > self._rest or node.depth == 0
 
     def _teach_mixes(self, solution: MasterSolution) -> None:
         """Duals that no pattern improves on hold for every mix of bars, not only for the node's."""

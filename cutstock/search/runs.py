@@ -29,11 +29,14 @@ def on_pattern(node: Node, pattern: Patterns, most: int) -> list[Node]:
         cap = cap if len(cap) else pattern.most_times(problem.most)
     children = [replace(node, record=fewer, caps=others + Packing(pattern, np.array([most])))]
     cut = Packing(pattern, np.array([times]))
-    if times > min(pattern.most_times(problem.most)[0], problem.supply[pattern.stock[0]], *cap):
+    rest = problem.after(cut)
+    bundles = node.bundles.left_for(rest.most)
+    most_times = min(pattern.most_times(problem.most)[0], problem.supply[pattern.stock[0]], *cap)
+    # The pattern may not use up the pieces that are tied to another bar.
+    if times > most_times or bundles.copies(rest.most).min() < 0:
         more.bound = math.inf
         return children
-    caps, rest = others + Packing(pattern, cap - times) if len(cap) else others, problem.after(cut)
-    bundles = node.bundles.left_for(rest.most)
+    caps = others + Packing(pattern, cap - times) if len(cap) else others
     return [
         *children,
         replace(node, record=more, problem=rest, fixed=node.fixed + cut, caps=caps, bundles=bundles),

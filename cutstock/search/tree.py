@@ -38,6 +38,15 @@ class _Frontier:
     def pop(self) -> Node:
         return self._plunge.pop() if self._plunge else heapq.heappop(self._heap)[2]
 
+    def restart(self) -> None:
+        """Go on from the shallowest of the best nodes, since an early branch may have ruled out all plans."""
+        self.push(self._plunge, plunge=False)
+        if self._heap:
+            entry = min(self._heap, key=lambda entry: (entry[0], entry[2].depth))
+            self._heap.remove(entry)
+            heapq.heapify(self._heap)
+            self._plunge = [entry[2]]
+
     def push(self, children: list[Node], plunge: bool) -> None:
         self._plunge = children[-1:] if plunge else []
         for child in children[: len(children) - plunge]:
@@ -64,10 +73,14 @@ class TreeSearch:
         incumbent, frontier, rules, effort = self._incumbent, self._frontier, self._root.rules, 1
         # The LP and the other heuristics know little of run rules, so under those the pools come first.
         pools_at = 0 if rules and (rules.shortest_run > 1 or not incumbent.packing) else SEARCH.first_pools_at
+        restart_at = SEARCH.restart_every
         for visited in count():
             if frontier.lowest_open >= incumbent.cost:
                 return
             self._run.nodes += 1
+            if visited == restart_at:
+                frontier.restart()
+                restart_at += SEARCH.restart_every
             self._visit(frontier.pop(), visited)
             incumbent.search_bound = max(incumbent.search_bound, min(frontier.lower_bound, incumbent.cost))
             yield

@@ -7,8 +7,10 @@ from cutstock.colgen.master_solution import MasterSolution
 from cutstock.problem.patterns import Patterns
 from cutstock.problem.scaling import split
 from cutstock.search.branching import Brancher
+from cutstock.search.bundles import Bundles
 from cutstock.search.node import Node
 from cutstock.search.record import Proof
+from cutstock.search.runs import on_pattern
 
 
 def all_plans(problem):
@@ -47,3 +49,12 @@ def test_every_plan_of_a_node_is_a_plan_of_one_child():
             shared += np.count_nonzero(node.bundles.ties[:, 1] == 3) > 1
             node, plans = rng.choice([pair for pair in zip(children, kept, strict=True) if pair[1]][-2:])
     assert shared > 2
+
+
+def test_fixing_a_pattern_leaves_the_pieces_that_are_tied_to_another_bar():
+    """Else pricing would offer the anchor's bundle for ever, and the node would refuse it."""
+    problem = split(Instance([(6, 1), (4, 3)], 10))[0].problem
+    node = Node(problem, 0, Proof(problem).root, bundles=Bundles().joined(0, 1))
+    short = Patterns.from_rows(0, np.array([[0, 1]]))
+    assert [child.fixed.times.sum() for child in on_pattern(node, short, 1)] == [0, 2]
+    assert [child.fixed.times.sum() for child in on_pattern(node, short, 2)] == [0]
