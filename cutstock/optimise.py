@@ -47,7 +47,7 @@ def _steps(incumbent: Incumbent, run: Run, known: Patterns | None) -> Iterator[N
     if problem.rules is None and run.settings.start == "heuristic" and problem.items >= MASTER.swaps_from:
         root.master.add_swaps()
     solution = yield from _round_at_root(root, repairer, incumbent)
-    repairer.descend(HEURISTICS.root_work)
+    repairer.descend(HEURISTICS.descent_work)
     yield from dive(_aimed(incumbent, repairer, solution), root.master, root.pricer, repairer, incumbent, run)
     if run.settings.backstop:
         root.master.drop_swaps(solution)
@@ -73,7 +73,7 @@ def _round_at_root(
             )
             round_below = value - to_gain / 2
             if routine:
-                repairer.descend(HEURISTICS.root_work)
+                repairer.descend(HEURISTICS.descent_work)
         yield
         yield from _descend_if_large(repairer, incumbent)
         if last and not step.solution.uses_artificials:

@@ -12,7 +12,7 @@ class MasterTuning:
 
     first_penalty: float = 2.0  # the cost of an artificial variable, in bars of the dearest stock
     last_penalty: float = 1e7  # any higher, and the LP loses its precision
-    columns_per_row: int = 6  # past this, the columns furthest from the basis are dropped
+    columns_per_row: int = 5  # past this, the columns furthest from the basis are dropped
     swaps_from: int = 20  # lengths; a smaller LP gains nothing from dual inequalities
     dense_rows: range = range(32, 900)  # of a master that the dense simplex solves
     dense_pieces: int = 10**7  # past this, an order needs the precision of HiGHS
@@ -35,10 +35,10 @@ class HeuristicTuning:
     dive_work: int = 500_000  # for each rounding in a dive
     node_work: int = 200_000  # for each rounding in the search
     new_mix_work: int = 2_000_000  # when the search first meets a mix of whole bars
-    descent_work: int = 1_000_000  # for each step of a bisection between the plan and the bound
+    descent_work: int = 300_000  # for each step of a bisection between the plan and the bound
     descent_steps: int = 12
     root_rounding_every: int = 16  # iterations, while the LP is still above the bound
-    node_rounding_every: int = 4  # nodes
+    node_rounding_every: int = 6  # nodes
     first_descent: int = 16  # nodes; each later one waits twice as long
     loose_pieces: int = 1_000  # the most that the local search moves, where patterns repeat
     many_lengths: int = 800  # from here on one LP takes seconds, and the local search gets as long
@@ -46,7 +46,7 @@ class HeuristicTuning:
     subset_sum_cells: int = 20_000_000  # for a plan of the fullest bars; past that the LP is quicker
 
     discrepancies: int = 1  # how often one path of a dive departs from the LP's first choice
-    dead_ends: int = 4  # after so many, the exact search is the better use of time
+    dead_ends: int = 2  # after so many, the exact search is the better use of time
     dive_batch: float = 0.05  # the share of the fractional patterns that one step may fix
     dive_slack: float = 0.2  # the share of the LP's lead on the aim that a step may lose without pricing
     dive_rounding_at: float = 0.75  # the share of the pieces that is left at the next rounding
@@ -94,7 +94,7 @@ class SearchTuning:
     most_tallies: int = 2
     tally_multiples: int = 120  # of one stock's cost, among which a tally is looked for
     tally_thinness: float = 0.5  # a tally's range, as a share of any one stock's or the tally's before
-    mix_nodes: int = 50_000  # for the cheapest mix of whole bars behind a bound
+    mix_nodes: int = 20_000  # for the cheapest mix of whole bars behind a bound
 
 
 @dataclass
@@ -109,7 +109,7 @@ class FinishingTuning:
     tiny_items: int = 12  # up to here the exact search serves alone, and so nothing need be compiled
 
     least_repeats: float = 1.5  # pieces for each length, below which patterns can hardly repeat
-    work_per_gain: int = 2_500  # for each pattern, times each piece of a length beyond the second
+    work_per_gain: int = 1_250  # for each pattern, times each piece of a length beyond the second
     most_repeats: float = 14.0
     least_work: int = 200_000
     most_work: int = 2_500_000

@@ -122,7 +122,10 @@ class ChainPricer:
 
     def _proposed(self, stage: Stage, problem: Problem, solution: MasterSolution, duals: Floats) -> Patterns:
         found, thresholds = [], solution.thresholds + solution.tolerance
-        for stock in np.flatnonzero(problem.supply).tolist():
+        stocks = np.flatnonzero(problem.supply).tolist()
+        if stage.scheduled and self._shares_table:  # that table will price the shorter ones for less
+            stocks = stocks[-MASTER.shared_table_stocks :]
+        for stock in stocks:
             self._run.check_clock()
             knapsack = knapsack_of(problem, stock, duals, thresholds[stock], self._run)
             rows = ask(stage, knapsack, self._run, self._part, problem, stock)

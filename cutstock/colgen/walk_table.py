@@ -13,6 +13,7 @@ from kkp_pricing.jit import kernel
 from kkp_pricing.rows import copy_row, raise_row
 
 _NARROWEST_LAYERED = 256  # cells; a coarser table loses more than its layers gain
+_WIDE = 64  # cells that are worth a call of their own
 
 
 class Candidates(NamedTuple):
@@ -82,6 +83,13 @@ def _fill(table: Floats, candidates: Candidates, shift: int, spare: Floats) -> N
                 copy_row(rows[layer], before[layer])
             # Lots of 1, 2, 4, ... copies make up every count.
             left, lot = 0 if groups < pays else candidates.copies[item], 1
+            width = candidates.widths[item]
+            if left > 1 and layers == 1 and shift == 0 and (left + 1) * width >= len(spare) > width >= _WIDE:
+                # As many copies as fit are wanted, so each stretch of cells can build on the one before.
+                for first in range(0, len(spare) - width, width):
+                    stretch = rows[0][first : first + 2 * width]
+                    raise_row(stretch, stretch, width, candidates.profits[item])
+                left = 0
             while left > 0:
                 take = min(lot, left)
                 pieces = take * candidates.sizes[item] if layers > 1 else 0

@@ -37,7 +37,7 @@ class Duals:
             sizes.max() * legality.limits.max(),
             (sizes / legality.widths).max() * legality.rooms.max(),
         )
-        check_size(largest + max(map(abs, self.setups.values()), default=0), 0.99 * MOST_WORTH)
+        check_size(float(largest) + max(map(abs, self.setups.values()), default=0), 0.99 * MOST_WORTH)
 
     def floors(self, loss: int) -> Ints:
         """For each stock, what a pattern must be worth more than to lose less than `loss`."""
