@@ -14,7 +14,7 @@ class MasterTuning:
     last_penalty: float = 1e7  # any higher, and the LP loses its precision
     columns_per_row: int = 5  # past this, the columns furthest from the basis are dropped
     swaps_from: int = 20  # lengths; a smaller LP gains nothing from dual inequalities
-    dense_rows: range = range(32, 900)  # of a master that the dense simplex solves
+    dense_rows: range = range(32, 640)  # of a master that the dense simplex solves
     dense_pieces: int = 10**7  # past this, an order needs the precision of HiGHS
     pivots_at_a_time: int = 3_000  # Python sees Ctrl-C only between two calls of the LP solver
     table_cells: int = 2_000_000  # of the DP table that bounds the pattern walk

@@ -44,7 +44,7 @@ def with_kernels(work: Callable[[], Result], patience: float, note: Callable[[st
 
     def on_compile() -> None:
         gc.enable()  # unlike loading, compiling makes much garbage
-        note("Compiling the solver. This happens once and takes some 20 seconds.")
+        note("Compiling the solver. This happens once and takes about half a minute.")
 
     if patience and not os.environ.get("CUTSTOCK_COMPILE_FIRST") and jit.cache_folder():
         with (

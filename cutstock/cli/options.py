@@ -172,7 +172,9 @@ class SolverOptions:
         float | None,
         option(SOLVER, "E", "The share of the best value that pricing may miss.", callback=_EPSILON),
     ] = None
-    solver: Annotated[str | None, option(SOLVER, "NAME", "A PuLP solver, in place of the warm HiGHS.")] = None
+    solver: Annotated[str | None, option(SOLVER, "NAME", "A PuLP solver, in place of the default one.")] = (
+        None
+    )
     time_limit: Annotated[
         float, option(SOLVER, "SECONDS", "Then give the best so far.", callback=NOT_NEGATIVE)
     ] = 60

@@ -23,14 +23,14 @@ class DefaultSolver:
 
     def solve(self, problem: ColumnProblem, deadline: float) -> LpSolution:
         """The optimum. Raises `Stop` at the deadline and `SolverError` if HiGHS fails too."""
-        if isinstance(dense := self._solver, DenseLp):
+        if isinstance(self._solver, DenseLp):
+            dense = self._solver
             for change in problem.changes:
                 dense.apply(change)
             problem.changes.clear()
             if not problem.is_shared:
                 with suppress(Unsolved):
                     return dense.solve(deadline)
-            problem.changes += dense.as_changes()
             self._solver = WarmHighs()
-        assert isinstance(self._solver, WarmHighs)
+            self._solver.load(dense.as_changes(), *dense.basis())
         return self._solver.solve(problem, deadline)

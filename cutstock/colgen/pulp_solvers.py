@@ -98,7 +98,7 @@ class AnyPulpSolver:
 
 
 def find_solver(solver: Any) -> Any:
-    """The PuLP solver of this name, or the one given. None stays None, for the warm HiGHS.
+    """The PuLP solver of this name, or the one given. None stays None, for the default solver.
 
     `CBC` names whichever CBC this PuLP has.
     """

@@ -26,7 +26,7 @@ class Stop(Exception):
 
 @dataclass
 class Run:
-    """One run. `solver` is a PuLP solver, or None for a warm HiGHS. `rules` and `rows` are the user's own.
+    """One run. `solver` is a PuLP solver, or None for the default one. `rules` and `rows` are the user's own.
 
     `failure` is the latest reason why some work had to be set aside.
     """

@@ -1,4 +1,4 @@
-"""The master's default solver: one HiGHS model that keeps its basis from one solve to the next."""
+"""One HiGHS model for the master, which keeps its basis from one solve to the next."""
 
 import math
 import time
@@ -20,6 +20,7 @@ from cutstock.colgen.pulp_model import (
 from cutstock.colgen.run import Stop
 from cutstock.colgen.snapshot import Snapshot
 from cutstock.errors import InfeasibleError, SolverError
+from cutstock.problem.patterns import Flags
 from cutstock.tuning import MASTER
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
@@ -39,6 +40,7 @@ _REMEDIES: tuple[dict[str, Any], ...] = (
     {"dual_feasibility_tolerance": 1e-7, "simplex_strategy": _DUAL_SIMPLEX},
 )
 _Status = highspy.HighsModelStatus
+_BASIC, _AT_LOWER = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kLower
 
 
 class WarmHighs:
@@ -50,6 +52,16 @@ class WarmHighs:
         self._highs = highspy.Highs()
         self._set(_OPTIONS)
         self._names: tuple[list[str], list[str]] | None = None
+
+    def load(self, changes: list[Change], basic_columns: Flags, basic_rows: Flags) -> None:
+        """Take over an LP that another solver has worked on, with its basis."""
+        for change in changes:
+            self._apply(change)
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = (
+            [_BASIC if basic else _AT_LOWER for basic in own.tolist()] for own in (basic_columns, basic_rows)
+        )
+        self._set_basis(basis)
 
     def solve(self, problem: ColumnProblem, deadline: float) -> LpSolution:
         """The optimum. Raises `Stop` at the deadline and `SolverError` on any failure."""
@@ -127,13 +139,14 @@ class WarmHighs:
         if basis.valid:
             of_column = dict(zip(columns, basis.col_status, strict=False))
             of_row = dict(zip(rows, basis.row_status, strict=False))
-            basis.col_status = [
-                of_column.get(name, highspy.HighsBasisStatus.kLower) for name in self._names[0]
-            ]
-            basis.row_status = [of_row.get(name, highspy.HighsBasisStatus.kBasic) for name in self._names[1]]
-            basis.alien = True  # HiGHS then mends whatever the edits have broken in it
-            highs.setBasis(basis)
+            basis.col_status = [of_column.get(name, _AT_LOWER) for name in self._names[0]]
+            basis.row_status = [of_row.get(name, _BASIC) for name in self._names[1]]
+            self._set_basis(basis)
         return snapshot
+
+    def _set_basis(self, basis: Any) -> None:
+        basis.alien = True  # HiGHS then mends whatever is broken in it
+        self._highs.setBasis(basis)
 
 
 def release_highs() -> None:

@@ -71,8 +71,10 @@ def test_it_follows_every_kind_of_change_to_the_optimum_of_highs(seed):
         model.store(ours)
         assert model.valid(1e-8)
         change_at_random(rng, model, size)
-    model.changes[:] = dense.as_changes()
-    assert WarmHighs().solve(model, math.inf).objective == pytest.approx(ours.objective, abs=1e-8)
+    model.changes.clear()
+    highs = WarmHighs()
+    highs.load(dense.as_changes(), *dense.basis())
+    assert highs.solve(model, math.inf).objective == pytest.approx(ours.objective, abs=1e-8)
 
 
 def loaded():

@@ -54,7 +54,7 @@ def test_reading_the_master_keeps_the_basis():
     value = cg.relaxation().value
     assert cg.master.numConstraints() == 40
     assert cg.solve_master().value == pytest.approx(value)
-    assert cg._engine.root.master._solver._highs.getInfo().simplex_iteration_count == 0
+    assert cg._engine.root.master._solver._solver._highs.getInfo().simplex_iteration_count == 0
 
 
 def test_a_relaxation_keeps_its_master_when_the_loop_goes_on(priced):

@@ -33,7 +33,7 @@ def timed(instance, oracle, seconds, status="solved"):
 
 def test_only_oracles_that_take_an_epsilon_run_at_each():
     oracles = ["fptas", "half,fptas", "exact", FPTAS(0.3), HalfApproximation, Forgetful, odd_oracles.idle]
-    results = lab.compare(ORDER, oracles, [0.2, 0.1, 0.2])
+    results = lab.compare(ORDER, oracles, [0.2, 0.1, 0.2], settings=cutstock.Settings(start="single"))
     assert [result.epsilon for result in results] == [0.2, 0.1, 0.2, 0.1, None, 0.3, None, 0.2, 0.1, None]
     assert {row.epsilon for row in results[1].trace if row.oracle == "fptas"} == {0.1}
     assert [result.value for result in results] == pytest.approx([cutstock.relax(ORDER).value] * 10)

@@ -24,7 +24,7 @@ from cutstock.colgen.run import Stop
 from cutstock.colgen.simplex import pivoting
 from cutstock.colgen.simplex.inverse import Inverse, aligned_zeros
 from cutstock.colgen.simplex.pivoting import Matrix, Room, Vertex
-from cutstock.problem.patterns import Floats, Ints, starts_of
+from cutstock.problem.patterns import Flags, Floats, Ints, starts_of
 
 _PRIMAL_TOLERANCE, _DUAL_TOLERANCE = 1e-9, 1e-10
 _LEVEL_NUDGE, _COST_NUDGE = 1e-6, 1e-8  # the perturbations that keep degenerate pivots from stalling
@@ -77,6 +77,10 @@ class DenseLp:
             NewRightHandSides(rows, self._rhs, self._upper[self._surplus] == 0),
             NewUpperBounds(np.arange(len(own)), self._upper[own]),
         ]
+
+    def basis(self) -> tuple[Flags, Flags]:
+        """Which columns are basic, and which rows' surplus."""
+        return np.isin(self._own, self._basic), np.isin(self._surplus, self._basic)
 
     def solve(self, deadline: float) -> LpSolution:
         """The optimum, judged by the matrix itself and not by the inverse. Raises `Stop` at the deadline."""

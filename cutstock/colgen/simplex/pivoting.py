@@ -19,13 +19,13 @@ _NOISE = 1e-13  # an entry of the inverse that is smaller counts as zero
 
 
 class Matrix(NamedTuple):
-    """Row or column n has `value` at `index` in `start[n]:start[n + 1]`.
+    """Row or column n has `value` at `place` in `start[n]:start[n + 1]`.
 
     Numba need not test an unsigned index for being negative, which matters in these loops.
     """
 
     start: NDArray[np.uint32]
-    index: NDArray[np.uint32]
+    place: NDArray[np.uint32]
     value: Floats
 
 
@@ -72,7 +72,7 @@ def _combine(rows: Matrix, factors: Floats, total: Floats) -> None:
         factor = factors[row]
         if abs(factor) > _NOISE:
             for entry in range(rows.start[row], rows.start[row + 1]):
-                total[rows.index[entry]] += factor * rows.value[entry]
+                total[rows.place[entry]] += factor * rows.value[entry]
 
 
 @kernel
@@ -82,7 +82,7 @@ def _in_basis(inverse: Floats, columns: Matrix, variable: int, column: Floats) -
     for place in range(len(inverse)):
         level, row = 0.0, inverse[place]
         for entry in range(columns.start[variable], columns.start[variable + 1]):
-            level += columns.value[entry] * row[columns.index[entry]]
+            level += columns.value[entry] * row[columns.place[entry]]
         column[place] = level
         squares += level * level
     return squares
@@ -94,15 +94,15 @@ def transpose(columns: Matrix, upper: Floats, rows: Matrix) -> None:
     for variable in range(len(upper)):
         if upper[variable] > 0:
             for entry in range(columns.start[variable], columns.start[variable + 1]):
-                rows.start[columns.index[entry] + 2] += 1
+                rows.start[columns.place[entry] + 2] += 1
     for row in range(2, len(rows.start)):
         rows.start[row] += rows.start[row - 1]
     for variable in range(len(upper)):
         if upper[variable] > 0:
             for entry in range(columns.start[variable], columns.start[variable + 1]):
-                at = rows.start[columns.index[entry] + 1]
-                rows.start[columns.index[entry] + 1] = at + 1
-                rows.index[at], rows.value[at] = variable, columns.value[entry]
+                at = rows.start[columns.place[entry] + 1]
+                rows.start[columns.place[entry] + 1] = at + 1
+                rows.place[at], rows.value[at] = variable, columns.value[entry]
 
 
 @kernel
@@ -169,7 +169,7 @@ def dual_simplex(
             reduced[entering] = 0.0
 
         for entry in range(columns.start[entering], columns.start[entering + 1]):
-            value, source = columns.value[entry], transposed[columns.index[entry]]
+            value, source = columns.value[entry], transposed[columns.place[entry]]
             for own in range(size):
                 column[own] += value * source[own]
         pivot = column[place]
