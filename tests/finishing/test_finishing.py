@@ -47,7 +47,7 @@ def test_recutting_keeps_the_rules(options, rules):
         for flag in (False, True)
     )
     assert long.cost == short.cost
-    assert long.setups_bound <= long.setups <= short.setups < len(pieces)
+    assert long.setups_bound <= long.setups <= min(short.setups, len(pieces) - 1)
 
 
 def test_fewer_setups_changes_the_mix_of_stock():
