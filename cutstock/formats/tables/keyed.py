@@ -27,7 +27,10 @@ def _has_figures(row: Row) -> bool:
 
 def is_keyed(grid: Grid) -> bool:
     keys = [row.cell(0) for row in grid.rows if row.cell(0) in _KEYS or _has_figures(row)]
-    has_pieces = any(row.cell(0) in _COLUMNS and row.cell(1)[:1].isdecimal() for row in grid.rows)
+    cells = slice(1, None if "@" in keys else 2)  # without a comment row, P and S may as well be labels
+    has_pieces = any(
+        cell[:1].isdecimal() for row in grid.rows if row.cell(0) in _COLUMNS for cell in row.cells[cells]
+    )
     if not has_pieces or not ("@" in keys or {PIECES, STOCK} <= set(keys)):
         return False
     return 2 * sum(key in _KEYS for key in keys) > len(keys) if "@" in keys else _KEYS.issuperset(keys)
@@ -40,10 +43,19 @@ def keyed_part(grid: Grid, key: str, hints: Hints) -> Grid:
             raise InputError(
                 f"row {row.number}: {quote(row.cell(0))} is none of the keys {' '.join(sorted(_KEYS))}"
             )
-        if row.cell(0) == "@" and {"length", "width"} <= {classify(cell).role for cell in row.filled}:
-            raise InputError(f"row {row.number}: these are panels, and only one dimension is cut")
+        if row.cell(0) == "@":
+            _check_comment(row)
     rows = [Row(row.number, ["", *row.cells[1:5]]) for row in grid.rows if row.cell(0) == key]
     return replace(grid, rows=[Row(0, ["", *_COLUMNS[key]]), *rows], header=0)
+
+
+def _check_comment(row: Row) -> None:
+    """The format fixes the columns, so a comment that names them otherwise shows that it was not kept."""
+    roles = [classify(cell).role for cell in row.cells[1:]]
+    if {"length", "width"} <= set(roles):
+        raise InputError(f"row {row.number}: these are panels, and only one dimension is cut")
+    if {"length", "quantity"} <= set(roles) and roles[:2] != ["length", "quantity"]:
+        raise InputError(f"row {row.number}: after a key, the length must come first and the quantity second")
 
 
 def keyed_settings(grid: Grid, hints: Hints) -> dict[str, Any]:

@@ -94,6 +94,13 @@ def test_a_keyed_table_has_its_own_stock_and_kerf():
     assert (instance.kerf, instance.stock[0].length, instance.stock[0].quantity) == (3, 6000, 4)
 
 
+@pytest.mark.parametrize(
+    "text", ["@,Quantity,Length\nS,4,6000\nP,6,810", "@,Label,Length,Quantity\nS,,6000,4\nP,Rail,810,6"]
+)
+def test_a_keyed_table_with_its_columns_in_another_order_is_refused(text):
+    assert_refused(text, ["row 1", "the length must come first"])
+
+
 def test_packingsolvers_bins_are_a_stock_file():
     bins = [{"ID": 0, "X": 6000, "COST": 10, "COPIES": 5}, {"ID": 1, "X": 5000, "COST": 9, "COPIES": -1}]
     items = "ID,X,COPIES,NESTING_LENGTH\n0,1240,8,20"
