@@ -11,6 +11,7 @@ from cutstock.cli.examples import example
 from cutstock.cli.exits import BAD_USAGE, status_of
 from cutstock.cli.lab import generate, oracles
 from cutstock.cli.lab_races import bench, compare, replay
+from cutstock.cli.plain_values import read_plain_values
 from cutstock.cli.printing import flush_or_drop_result, is_closed_pipe, note, print_result, redirect_in_utf8
 from cutstock.cli.solving import relax, solve
 from cutstock.cli.stray_output import divert_stdout, stray_output_diverted
@@ -48,9 +49,11 @@ def run(arguments: Sequence[str] | None) -> int:
     if not (sys.argv[1:] if is_program else arguments):
         arguments = ["--help"]
     redirect_in_utf8()
+    commands = typer.main.get_command(app)
+    read_plain_values(commands)
     try:
         # On Windows, Typer would take order[1].csv for a pattern, and open order1.csv.
-        status = typer.main.get_command(app).main(
+        status = commands.main(
             arguments, prog_name="cutstock", standalone_mode=False, windows_expand_args=False
         )
     except typer.TyperException as error:
