@@ -109,7 +109,8 @@ class FinishingTuning:
     tiny_items: int = 12  # up to here the exact search serves alone, and so nothing need be compiled
 
     least_repeats: float = 1.5  # pieces for each length, below which patterns can hardly repeat
-    work_per_gain: int = 1_250  # for each pattern, times each piece of a length beyond the second
+    work_per_gain: int = 70  # for each pattern and partner, times each piece of a length beyond the second
+    most_partners: int = 36  # other patterns that one may trade pieces with
     most_repeats: float = 14.0
     least_work: int = 200_000
     most_work: int = 2_500_000

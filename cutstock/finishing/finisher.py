@@ -125,7 +125,8 @@ class Finisher:
         exact = self._small if problem.items <= FINISHING.tiny_items else None
         repeats = min(float(problem.most.sum()) / problem.items, FINISHING.most_repeats)
         if repeats >= FINISHING.least_repeats and exact is None:
-            work = int(FINISHING.work_per_gain * len(choice.packing) * (repeats - 2))
+            pairs = len(choice.packing) * min(len(choice.packing), FINISHING.most_partners)
+            work = int(FINISHING.work_per_gain * pairs * (repeats - 2))
             work = min(max(work, FINISHING.least_work), FINISHING.most_work)
             yield from self._large.reduce_setups(choice.packing, work, _QUICK, FINISHING.neighbourhood, None)
         if exact:
