@@ -118,7 +118,9 @@ def facts(plan: Plan) -> dict[str, str]:
     losses = {"Kerf": plan.kerf, "Trim": plan.trim}
     found |= {name: measure(length, plan.unit) for name, length in losses.items() if length}
     least = "" if plan.setups_bound is None else f" (at least {plan.setups_bound})"
-    found["Setups"] = f"{plan.setups}{' (the fewest)' if plan.setups_bound == plan.setups else least}"
+    if plan.setups_bound == plan.setups:  # a plan of the same cost that is worse otherwise may have fewer
+        least = f" (the fewest {'with such offcuts' if kept else 'at this yield'})"
+    found["Setups"] = f"{plan.setups}{least}"
     found["Sequence"] = (
         f"{counted(plan.knife_moves, 'knife move')}, {counted(plan.open_orders, 'order')} open at most"
     )

@@ -14,7 +14,7 @@ def test_a_partial_plan_lists_the_rest_and_verifies(cutstock):
 def test_the_summary_gives_the_setups_bound_the_knife_moves_and_the_open_orders(cutstock, folder):
     (folder / "two.csv").write_text("length,quantity\n60,2\n40,2\n70,3\n30,3\n")
     out = cutstock("solve two.csv --stock 100").out
-    assert "2 (the fewest)" in out
+    assert "2 (the fewest at this yield)" in out
     assert "1 knife move, 2 orders open at most" in out
 
 
@@ -26,3 +26,8 @@ def test_the_trade_off_is_printed_written_and_drawn(cutstock, folder):
     assert "<svg" in (folder / "rolls.svg").read_text()
     assert json.loads((folder / "plan-1-setups.json").read_text())["stock_used"] == 5
     assert cutstock("trade-off one.csv --stock 100 -o one.csv").status == 2
+
+
+def test_the_summary_says_that_longer_offcuts_came_before_setups(cutstock):
+    assert "5 (the fewest with such offcuts)" in cutstock("solve steel-frame.json")[1]
+    assert "4 (the fewest with such offcuts)" in cutstock("solve steel-frame.json --fewer-setups")[1]
