@@ -66,6 +66,8 @@ def _generated() -> list[Instance]:
 
 
 def _limit(order: Instance, choice: str) -> int | None:
+    if order.max_pieces is not None:  # a job file's own limit is one of its rules
+        return order.max_pieces
     if choice != "tight":
         return None if choice == "none" else int(choice)
     return math.ceil(sum(piece.quantity for piece in order.pieces) / cutstock.solve(order).stock_used)
