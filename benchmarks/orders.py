@@ -19,7 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--max-pieces",
         default="tight",
-        help="a number, `none`, or by default `tight`: the pieces over the rolls needed with no limit",
+        help="a number, `none`, or by default `tight`: the pieces over the rolls needed with no limit. "
+        "A job file keeps its own limit",
     )
 
 

@@ -30,7 +30,7 @@ def loading() -> Iterator[None]:
 
 
 class _PutOff(ModuleType):
-    """Stands for a module until something in it is used."""
+    """Stands for a module until something in it is used. `LazyLoader` can load it at a mere `import`."""
 
     def __getattr__(self, name: str) -> Any:
         if sys.modules.get(self.__name__) is self:

@@ -29,5 +29,5 @@ def test_the_trade_off_is_printed_written_and_drawn(cutstock, folder):
 
 
 def test_the_summary_says_that_longer_offcuts_came_before_setups(cutstock):
-    assert "5 (the fewest with such offcuts)" in cutstock("solve steel-frame.json")[1]
-    assert "4 (the fewest with such offcuts)" in cutstock("solve steel-frame.json --fewer-setups")[1]
+    assert "5 (the fewest with such offcuts)" in cutstock("solve steel-frame.json").out
+    assert "4 (the fewest with such offcuts)" in cutstock("solve steel-frame.json --fewer-setups").out
