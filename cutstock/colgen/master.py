@@ -12,6 +12,7 @@ import numpy as np
 from cutstock.colgen.default_solver import DefaultSolver
 from cutstock.colgen.formulation import ARTIFICIAL, OVERRUN, SWAP, Formulation
 from cutstock.colgen.master_solution import ZERO, MasterSolution, cut_coefficients, no_cuts
+from cutstock.colgen.products import product
 from cutstock.colgen.pulp_model import ColumnProblem, LpSolution, Sparse
 from cutstock.colgen.pulp_solvers import AnyPulpSolver
 from cutstock.colgen.run import Run
@@ -78,7 +79,7 @@ class Master:
         for_bar = np.zeros(problem.stocks - SWAP)  # the last few are for the columns that are no bars
         for_bar[: self._rows.counted] = duals.least - duals.supply
         self._reduced = self._costs - for_bar[columns.stock] - columns.values(duals.demand)
-        self._reduced -= np.einsum("ij,j", self._in_added_rows, duals.added)
+        self._reduced -= product(self._in_added_rows, duals.added)
         thresholds = problem.lp_costs - for_bar[:SWAP] - duals.added[:tallies] @ problem.tallies
         real, held = self.is_pattern, Patterns.blank()
         if shared:
@@ -234,9 +235,7 @@ class Master:
         bars = np.bincount(columns.stock - SWAP, amounts, self._rows.counted - SWAP)[-SWAP:][
             : self._rows.counted
         ]
-        lacking = self._rhs - np.concatenate(
-            [cut, bars, -bars, np.einsum("i,ij", amounts, self._in_added_rows)]
-        )
+        lacking = self._rhs - np.concatenate([cut, bars, -bars, product(amounts, self._in_added_rows)])
         lacking[: self.model.equalities] = np.abs(lacking[: self.model.equalities])
         feasible = (lacking <= _SLOPPY * (1 + np.abs(self._rhs))).all()
         dual_value = row_duals @ self._rhs + np.minimum(self._reduced[~free], 0) @ self._upper_bounds[~free]

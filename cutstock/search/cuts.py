@@ -3,6 +3,7 @@
 import numpy as np
 
 from cutstock.colgen.master_solution import ZERO, MasterSolution
+from cutstock.colgen.products import product
 from cutstock.problem.patterns import Flags, Floats, Ints
 from cutstock.problem.problem import Problem
 from cutstock.tuning import SEARCH
@@ -20,7 +21,7 @@ def violated_cuts(problem: Problem, solution: MasterSolution, eligible: Flags, m
     counts, demand = patterns.counts_of(items).T, problem.most[items]
     odd, surplus = (counts & 1).astype(np.bool_), (counts * amounts).sum(axis=1) - demand
     triples = _suspects(odd, amounts, surplus, demand % 2 == 1)
-    odd_bars = np.einsum("tp,p->t", np.bitwise_xor.reduce(odd[triples], axis=1), amounts)
+    odd_bars = product(np.bitwise_xor.reduce(odd[triples], axis=1), amounts)
     violation = ((1 + surplus[triples].sum(axis=1) - odd_bars) / 2).round(6)
     worst_first = np.argsort(-violation, kind="stable")[
         : np.count_nonzero(violation > SEARCH.least_violation)

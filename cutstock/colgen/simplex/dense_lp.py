@@ -1,7 +1,4 @@
-"""An LP in arrays with its basis, and the way from any change back to an optimum.
-
-Products use `einsum`, since BLAS would start threads, and those crawl when the other cores are busy.
-"""
+"""An LP in arrays with its basis, and the way from any change back to an optimum."""
 
 import math
 import time
@@ -10,6 +7,7 @@ from functools import cache
 
 import numpy as np
 
+from cutstock.colgen.products import product
 from cutstock.colgen.pulp_model import (
     Change,
     Dropped,
@@ -146,7 +144,7 @@ class DenseLp:
                 return x[self._basic]
             if attempt == 2:
                 self._invert()
-            x[self._basic] += np.einsum("ij,j", self._inverse.matrix, lacking)
+            x[self._basic] += product(self._inverse.matrix, lacking)
         raise Unsolved
 
     def _refined_costs(self) -> Floats:
@@ -158,7 +156,7 @@ class DenseLp:
                 return reduced
             if attempt == 2:
                 self._invert()
-            self._duals += np.einsum("i,ij", left, self._inverse.matrix)
+            self._duals += product(left, self._inverse.matrix)
         raise Unsolved
 
     def _invert(self) -> None:
@@ -190,7 +188,7 @@ class DenseLp:
         self._rhs, self._duals = np.append(self._rhs, rhs), np.append(self._duals, np.zeros(count))
         inverse = np.zeros((known + count, known + count), order="F")
         inverse[:known, :known] = self._inverse.matrix
-        inverse[known:, :known] = np.einsum("ij,jk", self._in_basic_columns(known), self._inverse.matrix)
+        inverse[known:, :known] = product(self._in_basic_columns(known), self._inverse.matrix)
         inverse[new_rows, new_rows] = -1.0
         surplus = self._add_variables(
             np.zeros(count), Sparse(np.arange(count + 1), new_rows, -np.ones(count))
