@@ -6,10 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from cutstock.colgen.master import Master
 from cutstock.colgen.master_solution import MasterSolution
 from cutstock.colgen.root import Root, start_columns
 from cutstock.colgen.run import Run
 from cutstock.colgen.swaps import without_swaps
+from cutstock.errors import SolverError
 from cutstock.heuristics.dive import dive
 from cutstock.heuristics.long_runs import with_long_runs
 from cutstock.heuristics.repair import Repairer
@@ -46,12 +48,19 @@ def _steps(incumbent: Incumbent, run: Run, known: Patterns | None) -> Iterator[N
     problem = incumbent.problem
     if problem.rules is None and run.settings.start == "heuristic" and problem.items >= MASTER.swaps_from:
         root.master.add_swaps()
-    solution = yield from _round_at_root(root, repairer, incumbent)
-    repairer.descend(HEURISTICS.descent_work)
-    yield from dive(_aimed(incumbent, repairer, solution), root.master, root.pricer, repairer, incumbent, run)
+    master = root.master
+    try:
+        solution = yield from _round_at_root(root, repairer, incumbent)
+        repairer.descend(HEURISTICS.descent_work)
+        yield from dive(_aimed(incumbent, repairer, solution), master, root.pricer, repairer, incumbent, run)
+        master.drop_swaps(solution)
+    except SolverError:
+        if run.solver is not None or not run.settings.backstop:
+            raise
+        # The search can do without the root's LP and the dive, and has its own ways round a failure.
+        master = Master(problem, run, master.patterns)
     if run.settings.backstop:
-        root.master.drop_swaps(solution)
-        yield from TreeSearch(root.master, repairer, incumbent, run).steps()
+        yield from TreeSearch(master, repairer, incumbent, run).steps()
 
 
 def _round_at_root(

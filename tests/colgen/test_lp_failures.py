@@ -1,4 +1,4 @@
-"""The default LP solver fails in the middle of the search."""
+"""The default LP solver fails in the middle of a run."""
 
 import json
 
@@ -41,6 +41,22 @@ def test_one_failure_costs_nothing(above_the_lp, fail, number):
     failed = fail([number])
     plan = solve(above_the_lp)
     assert (failed, plan.cost, plan.status, plan.stop_note) == ([number], 33, "optimal", None)
+    assert verify(above_the_lp, plan).proved_optimal
+
+
+@pytest.mark.parametrize("phase", ["root", "dive"])
+def test_nor_does_one_before_the_search(above_the_lp, monkeypatch, phase):
+    failed = []
+
+    def unreliable(master, *arguments):
+        failed.append(phase)
+        master.solve()
+        raise SolverError(NOTE)
+
+    module = {"root": "cutstock.colgen.root", "dive": "cutstock.heuristics.dive"}[phase]
+    monkeypatch.setattr(f"{module}.generate_columns", unreliable)
+    plan = solve(above_the_lp)
+    assert (failed, plan.cost, plan.status, plan.stop_note) == ([phase], 33, "optimal", None)
     assert verify(above_the_lp, plan).proved_optimal
 
 
