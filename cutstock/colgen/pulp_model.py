@@ -72,11 +72,15 @@ Change: TypeAlias = NewRows | NewColumns | NewRightHandSides | NewUpperBounds | 
 
 @dataclass(frozen=True)
 class LpSolution:
-    """An optimum in LP costs: the value of each live variable, and the dual of each row."""
+    """An optimum in LP costs: the value of each live variable, and the dual of each row.
+
+    It `is_checked` if our own code has already held it against every row and column.
+    """
 
     objective: float
     values: Floats
     duals: Floats
+    is_checked: bool = False
 
 
 class ColumnProblem(pulp.LpProblem):  # type: ignore[misc]

@@ -19,12 +19,12 @@ from cutstock.colgen.pulp_model import (
     Sparse,
 )
 from cutstock.colgen.run import Stop
-from cutstock.colgen.simplex import pivoting
-from cutstock.colgen.simplex.inverse import Inverse, aligned_zeros
+from cutstock.colgen.simplex import pivoting, refining
+from cutstock.colgen.simplex.inverse import Inverse
 from cutstock.colgen.simplex.pivoting import Matrix, Room, Vertex
+from cutstock.colgen.simplex.refining import Point
 from cutstock.problem.patterns import Flags, Floats, Ints, starts_of
 
-_PRIMAL_TOLERANCE, _DUAL_TOLERANCE = 1e-9, 1e-10
 _LEVEL_NUDGE, _COST_NUDGE = 1e-6, 1e-8  # the perturbations that keep degenerate pivots from stalling
 _ROUNDS = 8  # of the two methods in turn, each of which mends what the other's perturbation left
 _PIVOTS_AT_A_TIME, _MOST_CALLS = 1_000, 50
@@ -83,80 +83,60 @@ class DenseLp:
     def solve(self, deadline: float) -> LpSolution:
         """The optimum, judged by the matrix itself and not by the inverse. Raises `Stop` at the deadline."""
         _check_clock(deadline)
-        x, upper, basic = self._x, self._upper, self._basic
+        x, upper, basic, size = self._x, self._upper, self._basic, len(self._rhs)
+        if self._columns is None:
+            starts = starts_of(np.bincount(self._variable, minlength=len(x)))
+            self._columns = Matrix(starts.astype(np.uint32), self._row.astype(np.uint32), self._value)
         move = np.where((x > 0) & (upper < math.inf), -1.0, 1.0) * (upper > 0)
+        vertex = Vertex(basic, x[basic], move, np.empty(len(x)), upper)
         for turn in range(_ROUNDS):
-            move[basic], levels = 0.0, x[basic]
-            x[:] = np.where(move < 0, upper, 0.0)
-            x[basic] = levels
-            vertex = Vertex(basic, self._refined_levels(), move, self._refined_costs(), upper)
-            tolerances = (
-                _PRIMAL_TOLERANCE * max(1.0, 1e-4 * np.abs(vertex.levels).max()),
-                _DUAL_TOLERANCE * max(1.0, 1e-2 * np.abs(self._duals).max()),
-            )
-            nudges = _nudges(len(x).bit_length()) / 10 ** (turn // 2)
-            if np.maximum(-vertex.levels, vertex.levels - upper[basic]).max() > tolerances[0]:
+            status, tolerances = self._refine(self._columns, vertex)
+            if status == refining.OPTIMAL:
+                return LpSolution(float(self._costs @ x), x[self._own], self._duals.copy(), is_checked=True)
+            nudges, shrinking = _nudges(len(x).bit_length()), 10 ** (turn // 2)
+            method: Callable[..., int]
+            if status == refining.OUT_OF_BOUNDS:
                 # A variable that would improve gets a higher cost, until the primal method's turn.
-                vertex.reduced[:] = move * (
-                    np.maximum(move * vertex.reduced, 0) + _COST_NUDGE * nudges[: len(x)]
-                )
-                inverse = self._inverse.stored(transposed=True)
+                nudge = _COST_NUDGE / shrinking * nudges[: len(x)]
+                vertex.reduced[:] = move * (np.maximum(move * vertex.reduced, 0) + nudge)
+                method, inverse = pivoting.dual_simplex, self._inverse.stored(transposed=True)
                 weights = np.einsum("ij,ij->j", inverse, inverse)
-                self._pivot(pivoting.dual_simplex, inverse, vertex, weights, tolerances, deadline)
-            elif (move * vertex.reduced).min() < -tolerances[1]:
-                nudge = _LEVEL_NUDGE * nudges[: len(basic)]
-                vertex.levels[:] = np.minimum(vertex.levels + nudge, upper[basic])
-                inverse, weights = self._inverse.stored(transposed=False), np.zeros(len(x))
-                self._pivot(pivoting.primal_simplex, inverse, vertex, weights, tolerances, deadline)
             else:
-                return LpSolution(float(self._costs @ x), x[self._own], self._duals.copy())
-            x[basic] = vertex.levels
+                nudge = _LEVEL_NUDGE / shrinking * nudges[:size]
+                np.minimum(vertex.levels + nudge, upper[basic], out=vertex.levels)
+                method, inverse = pivoting.primal_simplex, self._inverse.stored(transposed=False)
+                weights = np.zeros(len(x))
+            self._pivot(method, inverse, self._columns, vertex, weights, tolerances, deadline)
         raise Unsolved
 
     def _pivot(
-        self, method: Callable[..., int], inverse: Floats, vertex: Vertex, weights: Floats,
+        self, method: Callable[..., int], inverse: Floats, columns: Matrix, vertex: Vertex, weights: Floats,
         tolerances: tuple[float, float], deadline: float,
     ) -> None:  # fmt: skip
         size, variables, entries = len(self._rhs), len(self._x), len(self._value)
-        if self._columns is None:
-            starts = starts_of(np.bincount(self._variable, minlength=variables))
-            self._columns = Matrix(starts.astype(np.uint32), self._row.astype(np.uint32), self._value)
         rows = Matrix(np.zeros(size + 2, np.uint32), np.empty(entries, np.uint32), np.empty(entries))
-        pivoting.transpose(self._columns, self._upper, rows)
-        room = Room(aligned_zeros(3, size), np.empty((2, variables)), np.empty(variables + 1, np.uint32))
+        pivoting.transpose(columns, self._upper, rows)
+        room = Room(self._inverse.spare_rows, np.empty((2, variables)), np.empty(variables + 1, np.uint32))
         for _ in range(_MOST_CALLS):
             _check_clock(deadline)
-            status = method(
-                inverse, self._columns, rows, vertex, weights, room, tolerances, _PIVOTS_AT_A_TIME
-            )
+            status = method(inverse, columns, rows, vertex, weights, room, tolerances, _PIVOTS_AT_A_TIME)
             if status == pivoting.DONE:
                 return
             if status == pivoting.FAILED:
                 break
         self._invert()
 
-    def _refined_levels(self) -> Floats:
-        """Correct the basic variables until the rows hold."""
-        x, precision = self._x, 1e-12 * (1 + np.abs(self._rhs).max())
-        for attempt in range(5):
-            lacking = self._rhs - np.bincount(self._row, self._value * x[self._variable], len(self._rhs))
-            if np.abs(lacking).max() <= precision:
-                return x[self._basic]
-            if attempt == 2:
+    def _refine(self, columns: Matrix, vertex: Vertex) -> tuple[int, tuple[float, float]]:
+        """Correct the solution, with a new inverse if the present one is too poor for that."""
+        point, room = Point(self._costs, self._rhs, self._x, self._duals), np.empty((2, len(self._rhs)))
+        for is_new in (False, True):
+            if is_new:
                 self._invert()
-            x[self._basic] += product(self._inverse.matrix, lacking)
-        raise Unsolved
-
-    def _refined_costs(self) -> Floats:
-        """Correct the duals until the basic variables have no reduced cost, and give the reduced costs."""
-        for attempt in range(5):
-            worth = np.bincount(self._variable, self._value * self._duals[self._row], len(self._x))
-            reduced: Floats = self._costs - worth
-            if np.abs(left := reduced[self._basic]).max() <= 1e-13 * (1 + np.abs(self._duals).max()):
-                return reduced
-            if attempt == 2:
-                self._invert()
-            self._duals += product(left, self._inverse.matrix)
+            transposed = self._inverse.is_transposed
+            inverse = self._inverse.stored(transposed)
+            status, primal, dual = refining.refine(inverse, transposed, columns, point, vertex, room)
+            if status != refining.IMPRECISE:
+                return status, (primal, dual)
         raise Unsolved
 
     def _invert(self) -> None:

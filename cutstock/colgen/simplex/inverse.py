@@ -20,8 +20,9 @@ class Inverse:
     """The primal method runs along the rows of the matrix, and the dual method down its columns."""
 
     def __init__(self, matrix: Floats) -> None:
-        self._size, self._transposed = len(matrix), True
+        self._size, self.is_transposed = len(matrix), True
         self._stored, self._spare = (aligned_zeros(self._size, self._size) for _ in range(2))
+        self.spare_rows = aligned_zeros(3, self._size)  # for the pivots to work in
         self.matrix[:] = matrix
 
     @classmethod
@@ -45,11 +46,11 @@ class Inverse:
     def matrix(self) -> Floats:
         """A view of the inverse itself."""
         square = self._stored[:, : self._size]
-        return square.T if self._transposed else square
+        return square.T if self.is_transposed else square
 
     def stored(self, transposed: bool) -> Floats:
         """The padded rows of the inverse or of its transpose, which the caller may change."""
-        if transposed != self._transposed:
+        if transposed != self.is_transposed:
             self._spare[:, : self._size] = self._stored[:, : self._size].T
-            self._stored, self._spare, self._transposed = self._spare, self._stored, transposed
+            self._stored, self._spare, self.is_transposed = self._spare, self._stored, transposed
         return self._stored
