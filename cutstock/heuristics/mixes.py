@@ -7,14 +7,16 @@ order, so a mix must pass all that are known. This only guides, so floats will d
 import math
 import random
 from collections import deque
-from itertools import product
 
 import numpy as np
 
+from cutstock.colgen.products import product
 from cutstock.problem.bounds import DualBound
 from cutstock.problem.incumbent import Incumbent
 from cutstock.problem.patterns import Floats, Ints
 from cutstock.tuning import HEURISTICS
+
+_ENOUGH = 1 - 1e-9  # of a test's need
 
 
 class Mixes:
@@ -22,6 +24,7 @@ class Mixes:
 
     def __init__(self, incumbent: Incumbent, seed: int) -> None:
         self._incumbent, self._random = incumbent, random.Random(seed)
+        self._counting = [_shares(bound) for bound in incumbent.counting]
         self._learnt: deque[Floats] = deque(maxlen=HEURISTICS.remembered_duals)
 
     def learn(self, values: Floats, need: float) -> None:
@@ -30,58 +33,70 @@ class Mixes:
             self._learnt.append(values / need)
 
     def near(self, bars: Ints, cost: float) -> Ints | None:
-        """The mix most like `bars` that is roomy for this cost or less, or else for the least cost."""
+        """The mix most like `bars` that is roomy for this cost or less, or else for the least cost.
+
+        Those that cost as much as the best plan are mostly passed over.
+        """
         incumbent, problem = self._incumbent, self._incumbent.problem
         if problem.stocks == 1:
             affordable = cost // problem.cost_unit if problem.costs[0] else problem.pieces
             return np.array([min(affordable, problem.supply[0])], np.int64)
         # Row 0 gives a mix's cost, and each other row the share of one test's need that it covers.
-        tests = [*map(_shares, (*incumbent.counting, incumbent.dual_proof.duals)), *self._learnt]
-        scales = np.array([problem.costs, *tests], float)
-        changes = self._changes(bars)
-        figures, distance = (scales * bars).sum(axis=1, keepdims=True), np.zeros(1, np.int64)
-        for stock, own in changes.items():
-            figures = (np.outer(scales[:, stock], own)[:, :, None] + figures[:, None]).reshape(
-                len(scales), -1
-            )
-            distance = (np.abs(own)[:, None] + distance).ravel()
+        scales = np.array(
+            [problem.costs, _shares(incumbent.dual_proof.duals), *self._counting, *self._learnt]
+        )
+        # The box is the sum of two halves, so that only the promising mixes need all their figures.
+        changes = list(self._changes(bars).items())
+        halves = [_box(changes[side::2]) for side in (0, 1)]
+        left, right = (product(scales[:, stocks], box.astype(float)) for stocks, box in halves)
+        left += product(scales, bars.astype(float))[:, None]
+        price = left[0, :, None] + right[0]
+        one, other = ((price < incumbent.cost) & (left[1, :, None] + right[1] >= _ENOUGH)).nonzero()
+        figures = left[:, one] + right[:, other]
         if (by_duals := incumbent.dual_proof.mix) is not None:
-            figures = np.column_stack([figures, (scales * by_duals).sum(axis=1)])
+            figures = np.column_stack([figures, product(scales, by_duals.astype(float))])
         room = figures[1:].min(axis=0)
-        price = np.where(room < 1 - 1e-9, math.inf, figures[0])
-        if price.min() == math.inf:
+        price = np.where(room < _ENOUGH, math.inf, figures[0])
+        if (least := price.min(initial=math.inf)) == math.inf:
             return None
-        spare = np.where(price <= max(cost, price.min()), np.maximum(room - 1, 0), -1)
-        roomy = (spare >= HEURISTICS.roomy_enough * spare.max())[: len(distance)].nonzero()[0]
+        spare = np.where(price <= max(cost, least), np.maximum(room - 1, 0), -1)
+        roomy = (spare >= HEURISTICS.roomy_enough * spare.max())[: len(one)].nonzero()[0]
         if not len(roomy):
             return by_duals
-        mix, best = bars.copy(), int(roomy[distance[roomy].argmin()])
-        for stock, own in changes.items():
-            best, place = divmod(best, len(own))
-            mix[stock] += own[place]
+        steps = np.vstack([halves[0][1][:, one[roomy]], halves[1][1][:, other[roomy]]])
+        mix = bars.copy()
+        mix[halves[0][0] + halves[1][0]] += steps[:, np.abs(steps).sum(axis=0).argmin()]
         return mix
 
-    def _changes(self, bars: Ints) -> dict[int, Ints]:
+    def _changes(self, bars: Ints) -> dict[int, range]:
         """For some stocks, the changes to their bars that are weighed: a box grown by turns."""
         problem = self._incumbent.problem
         stocks = self._random.sample(
             range(problem.stocks), min(problem.stocks, HEURISTICS.most_varied_stocks)
         )
         fewer, spans = dict.fromkeys(stocks, 0), dict.fromkeys(stocks, 1)
-        size, before, used, supply = 1, 0, bars.tolist(), problem.supply.tolist()
-        while size > before:
-            before = size
-            for falling, stock in product((False, True), stocks):
+        size, used, supply = 1, bars.tolist(), problem.supply.tolist()
+        growing = [(falling, stock) for falling in (False, True) for stock in stocks]
+        while growing:
+            turn, growing = growing, []
+            for falling, stock in turn:
                 span, lowest = spans[stock], used[stock] - fewer[stock]
                 possible = lowest > 0 if falling else lowest + span <= supply[stock]
-                if (
-                    possible
-                    and span < HEURISTICS.widest_span
-                    and size // span * (span + 1) <= HEURISTICS.most_mixes
-                ):
+                grown = size // span * (span + 1)
+                if possible and span < HEURISTICS.widest_span and grown <= HEURISTICS.most_mixes:
                     fewer[stock] += falling
-                    spans[stock], size = span + 1, size // span * (span + 1)
-        return {stock: np.arange(span) - fewer[stock] for stock, span in spans.items() if span > 1}
+                    spans[stock], size = span + 1, grown
+                    growing.append((falling, stock))
+        return {stock: range(-fewer[stock], span - fewer[stock]) for stock, span in spans.items() if span > 1}
+
+
+def _box(changes: list[tuple[int, range]]) -> tuple[list[int], Ints]:
+    """The stocks, and a column for each way to change them all."""
+    spans = [len(own) for _, own in changes]
+    steps = np.indices(spans).reshape(len(spans), math.prod(spans))
+    return [stock for stock, _ in changes], steps + np.array([own.start for _, own in changes], np.int64)[
+        :, None
+    ]
 
 
 def _shares(bound: DualBound) -> Floats:

@@ -33,7 +33,7 @@ def test_one_stock_gets_the_bars_that_the_cost_buys_and_that_are_on_hand():
 
 
 def test_a_mix_passes_every_test_that_was_learnt():
-    incumbent = incumbent_of(Instance([(5, 12)], [Stock(10, None, 10), Stock(20, 2, 19)]))
+    incumbent = Incumbent(split(Instance([(5, 12)], [Stock(10, None, 10), Stock(20, 2, 19)]))[0])
     mixes, bars = Mixes(incumbent, 0), np.array([3, 1])
     assert mixes.near(bars, 0).tolist() == [2, 2]
     mixes.learn(np.array([1.0, 0.0]), 4)
@@ -42,8 +42,15 @@ def test_a_mix_passes_every_test_that_was_learnt():
     assert mixes.near(bars, 0) is None
 
 
+def test_a_mix_that_cannot_beat_the_plan_is_passed_over():
+    incumbent = incumbent_of(Instance([(5, 12)], [Stock(10, None, 10), Stock(20, 2, 19)]))
+    mixes = Mixes(incumbent, 0)
+    mixes.learn(np.array([1.0, 0.0]), 4)
+    assert (incumbent.cost, mixes.near(np.array([3, 1]), 100)) == (58, None)
+
+
 def test_a_little_more_room_is_not_worth_a_far_mix():
-    incumbent = incumbent_of(Instance([(90, 100), (7, 100)], [1000, 2000], kerf=1))
+    incumbent = Incumbent(split(Instance([(90, 100), (7, 100)], [1000, 2000], kerf=1))[0])
     assert Mixes(incumbent, 0).near(np.array([2, 5]), 12 * incumbent.problem.costs[0]).tolist() == [2, 5]
 
 
