@@ -17,10 +17,12 @@ _MAX_DIGITS = 100
 
 def to_fraction(value: object, name: str) -> Fraction:
     """Read a number exactly. A float stands for its shortest decimal, so 0.1 is one tenth."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal | str):
-        raise InputError(f"{name} must be a number, not {reprlib.repr(value)}")
     if type(value) is Fraction:
         number = value
+    elif type(value) is int:
+        number = Fraction(value)
+    elif isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal | str):
+        raise InputError(f"{name} must be a number, not {reprlib.repr(value)}")
     elif isinstance(value, numbers.Rational):
         number = Fraction(int(value.numerator), int(value.denominator))
     else:

@@ -276,8 +276,11 @@ def _pattern_fields(pattern: Pattern) -> dict[str, Any]:
 
 
 def _cut_fields(cut: Cut) -> dict[str, Any]:
-    material = {} if cut.material is None else {"material": cut.material}
-    return {**json_fields("length", cut.length), "count": cut.count, "label": cut.label, **material}
+    fields = json_fields("length", cut.length)
+    fields["count"], fields["label"] = cut.count, cut.label
+    if cut.material is not None:
+        fields["material"] = cut.material
+    return fields
 
 
 def _certificate_fields(certificate: Certificate) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import chain
 
 from cutstock.model.plan import Cut, Pattern
 from cutstock.problem.part import Part
@@ -11,12 +12,14 @@ from cutstock.problem.patterns import Group
 def labelled_patterns(part: Part, groups: list[Group]) -> list[Pattern]:
     """The groups as patterns, in the same order. A group splits where a length's label changes."""
     groups = [Group(group.stock, group.counts, group.times * part.batch) for group in groups]
-    cut = [0] * part.problem.items
-    for group in groups:
-        for item, count in group.counts.items():
-            cut[item] += count * group.times
-    queues = [_labels(part, item, total) for item, total in enumerate(cut)]
-    return [pattern for group in groups for pattern in _split(part, group, queues)]
+    if any(len(rows) > 1 for rows in part.rows):
+        cut = [0] * part.problem.items
+        for group in groups:
+            for item, count in group.counts.items():
+                cut[item] += count * group.times
+        queues = [_labels(part, item, total) for item, total in enumerate(cut)]
+        return [pattern for group in groups for pattern in _split(part, group, queues)]
+    return [part.pattern((group.stock, *chain(*group.counts.items())), group.times) for group in groups]
 
 
 def _labels(part: Part, item: int, total: int) -> deque[tuple[str | None, int]]:

@@ -1,14 +1,12 @@
 """Bounds that need no LP: dual solutions that count length, pieces, or large pieces."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from cutstock.problem.bounds import DualBound
 from cutstock.problem.patterns import Ints
 from cutstock.problem.problem import Problem, exact_dot
 
-_MOST_PARTS = 12
+_PARTS = np.arange(1, 12)[:, None]
 
 
 def counting_bounds(problem: Problem) -> list[DualBound]:
@@ -18,23 +16,21 @@ def counting_bounds(problem: Problem) -> list[DualBound]:
         (np.ones_like(problem.widths), problem.most_pieces.tolist()),
     ]
     if problem.stocks == 1:
-        demand = problem.demand.astype(float)
-        duals, value = max(_dual_feasible(problem), key=lambda pair: float(demand @ pair[0]) / pair[1])
-        candidates.append((duals, [value]))
+        candidates.append(_best_dual_feasible(problem))
     return [
         DualBound(problem, duals, exact_dot(duals, problem.demand), values) for duals, values in candidates
     ]
 
 
-def _dual_feasible(problem: Problem) -> Iterator[tuple[Ints, int]]:
-    """Values for the lengths, each with the most that a bar can then hold."""
-    widths, capacity = problem.widths, int(problem.capacities[0])
-    for duals in (widths, _martello_toth(problem)):
-        yield duals, capacity
-        # Fekete and Schepers: a piece counts for the whole (parts + 1)-ths of a bar that it exceeds.
-        for parts in range(1, _MOST_PARTS):
-            whole, rest = np.divmod(duals * (parts + 1), capacity)
-            yield whole * np.where(rest == 0, parts, parts + 1), parts * (parts + 1)
+def _best_dual_feasible(problem: Problem) -> tuple[Ints, list[int]]:
+    """Values for the lengths, and the most that a bar can then hold."""
+    capacity, plain = int(problem.capacities[0]), np.array([problem.widths, _martello_toth(problem)])[:, None]
+    # Fekete and Schepers: a piece counts for the whole (parts + 1)-ths of a bar that it exceeds.
+    whole, rest = np.divmod(plain * (_PARTS + 1), capacity)
+    duals = np.concatenate([plain, whole * (_PARTS + (rest > 0))], axis=1).reshape(-1, problem.items)
+    values = 2 * [capacity, *(parts * (parts + 1) for parts in _PARTS.ravel().tolist())]
+    best = int(((duals * problem.demand.astype(float)).sum(axis=1) / values).argmax())
+    return duals[best].copy(), [values[best]]
 
 
 def _martello_toth(problem: Problem) -> Ints:

@@ -41,7 +41,10 @@ class Part:
     @cached_property
     def labels(self) -> list[str | None]:
         """The label of each item, or None where its rows have several."""
-        return [rows[0].label if len({row.label for row in rows}) == 1 else None for rows in self.rows]
+        return [
+            rows[0].label if len(rows) == 1 or len({row.label for row in rows}) == 1 else None
+            for rows in self.rows
+        ]
 
     @cached_property
     def roll_costs(self) -> list[Fraction]:
@@ -77,11 +80,11 @@ class Part:
             batch=batch,
         )
 
-    def pattern(self, key: tuple[int, ...]) -> Pattern:
-        """One roll as users see it, from one of `Patterns.keys`."""
+    def pattern(self, key: tuple[int, ...], rolls: int = 1) -> Pattern:
+        """Rolls as users see them, from one of `Patterns.keys`."""
         stock, lengths, labels = key[0], self.lengths, self.labels
-        cuts = (Cut(lengths[item], n, labels[item]) for item, n in zip(key[1::2], key[2::2], strict=True))
-        return Pattern(1, self.stock[stock].length, tuple(cuts), self.material, self.roll_costs[stock])
+        cuts = [Cut(lengths[item], n, labels[item]) for item, n in zip(key[1::2], key[2::2], strict=True)]
+        return Pattern(rolls, self.stock[stock].length, tuple(cuts), self.material, self.roll_costs[stock])
 
     def patterns(self, patterns: Patterns) -> list[Pattern]:
         """One roll of each, as users see it."""

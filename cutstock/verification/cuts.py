@@ -1,7 +1,7 @@
 """Does a plan cut what was ordered, from stock that is there, at the cost that it states?"""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
@@ -32,19 +32,23 @@ def plan_faults(instance: Instance, plan: Plan, rules: Sequence[Rule] = ()) -> l
 
 
 def _pattern_faults(instance: Instance, plan: Plan) -> Iterator[str]:
-    kerf, ends = instance.kerf, 2 * instance.trim
+    (kerf, kerf_per), (ends, ends_per) = (
+        instance.kerf.as_integer_ratio(),
+        (2 * instance.trim).as_integer_ratio(),
+    )
     for number, pattern in enumerate(plan.patterns, start=1):
-        counts = [pattern.count, *(cut.count for cut in pattern.pieces)]
-        if not pattern.pieces or not all(type(count) is int and count > 0 for count in counts):
+        counts = [pattern.count] + [cut.count for cut in pattern.pieces]
+        if not pattern.pieces or set(map(type, counts)) != {int} or min(counts) <= 0:
             yield f"pattern {number} has no pieces, or a count that is not a positive whole number"
             continue
-        terms = [
-            (ends, 1),
-            (kerf, pattern.piece_count - 1),
-            *((cut.length, cut.count) for cut in pattern.pieces),
-        ]
-        per = math.lcm(*(length.denominator for length, _ in terms))
-        needed = sum(length.numerator * (per // length.denominator) * count for length, count in terms)
+        # The length that is needed is `needed / per`.
+        needed, per = ends * kerf_per + kerf * ends_per * (sum(counts[1:]) - 1), kerf_per * ends_per
+        for cut in pattern.pieces:
+            length, own_per = cut.length.as_integer_ratio()
+            if per % own_per:
+                finer = own_per // math.gcd(per, own_per)
+                needed, per = needed * finer, per * finer
+            needed += length * (per // own_per) * cut.count
         if needed * pattern.stock_length.denominator > pattern.stock_length.numerator * per:
             yield (
                 f"pattern {number} needs a length of {show(Fraction(needed, per))}, "
@@ -53,18 +57,16 @@ def _pattern_faults(instance: Instance, plan: Plan) -> Iterator[str]:
 
 
 def _quantity_faults(instance: Instance, plan: Plan) -> Iterator[str]:
-    least: Counter[tuple[str | None, Ratio, str | None]] = Counter()
-    most, made = least.copy(), least.copy()
+    # For each material, length and label: the least and the most that may be cut, and what is.
+    counts = defaultdict[tuple[str | None, Ratio, str | None], list[int]](lambda: [0, 0, 0])
     for piece in instance.pieces:
-        key = piece.material, piece.length.as_integer_ratio(), piece.label
-        least[key] += piece.quantity
-        most[key] += piece.most
+        own = counts[piece.material, piece.length.as_integer_ratio(), piece.label]
+        own[0], own[1] = own[0] + piece.quantity, own[1] + piece.most
     for pattern in plan.patterns:
         for cut in pattern.pieces:
-            made[pattern.material, cut.length.as_integer_ratio(), cut.label] += cut.count * pattern.count
-    for key in least | most | made:
-        if not least[key] <= made[key] <= most[key]:
-            material, length, label = key
+            counts[pattern.material, cut.length.as_integer_ratio(), cut.label][2] += cut.count * pattern.count
+    for (material, length, label), (least, most, made) in counts.items():
+        if not least <= made <= most:
             name = f"{label} ({show(Fraction(*length))})" if label else f"length {show(Fraction(*length))}"
-            ordered = least[key] if least[key] == most[key] else f"{least[key]} to {most[key]}"
-            yield f"{name}{of_material(material)}: {made[key]} cut, but {ordered} ordered"
+            ordered = least if least == most else f"{least} to {most}"
+            yield f"{name}{of_material(material)}: {made} cut, but {ordered} ordered"
