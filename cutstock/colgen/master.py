@@ -31,7 +31,7 @@ class Master:
     def __init__(self, problem: Problem, run: Run, patterns: Patterns, cuts: Ints | None = None) -> None:
         self.problem = problem
         self.model = ColumnProblem("cutting_stock")
-        self.columns = Patterns.blank()
+        self.columns, self.is_pattern = Patterns.blank(), np.zeros(0, np.bool_)
         self._run, self._patterns = run, (self.columns, self.columns)
         self._penalty, self._swaps_allowed = MASTER.first_penalty, math.inf
         self._rows = Formulation.of(problem, no_cuts() if cuts is None else cuts)
@@ -51,12 +51,6 @@ class Master:
     def cuts(self) -> Ints:
         """The three items of each subset-row cut."""
         return self._rows.cuts
-
-    @property
-    def is_pattern(self) -> Flags:
-        """Which columns are real patterns. A blank bar only makes up a least number of bars."""
-        real: Flags = (self.columns.stock >= 0) & (self.columns.sizes > 0)
-        return real
 
     @property
     def patterns(self) -> Patterns:
@@ -79,23 +73,26 @@ class Master:
         for_bar = np.zeros(problem.stocks - SWAP)  # the last few are for the columns that are no bars
         for_bar[: self._rows.counted] = duals.least - duals.supply
         self._reduced = self._costs - for_bar[columns.stock] - columns.values(duals.demand)
-        self._reduced -= product(self._in_added_rows, duals.added)
+        if len(duals.added):
+            self._reduced -= product(self._in_added_rows, duals.added)
         thresholds = problem.lp_costs - for_bar[:SWAP] - duals.added[:tallies] @ problem.tallies
         real, held = self.is_pattern, Patterns.blank()
         if shared:
             edited = real & (self._reduced < -ZERO)
             held, improving = columns[edited], real & ~edited & (self._reduced < 0)
         else:
-            self._check(solution, row_duals)
+            if not solution.is_checked:
+                self._check(solution, row_duals)
             improving = (columns.stock >= 0) & (self._upper_bounds == math.inf) & (self._reduced < 0)
         # Within the solver's tolerance a column may seem to improve; it must not be found again.
         stock = columns.stock[improving]
         np.maximum.at(thresholds, stock, thresholds[stock] - self._reduced[improving])
         used = solution.values > ZERO
+        cut = (used & real).nonzero()[0]
         return MasterSolution(
             value=solution.objective,
-            patterns=columns[used & real],
-            amounts=solution.values[used & real],
+            patterns=columns[cut],
+            amounts=solution.values[cut],
             uses_artificials=bool((columns.stock[used] == ARTIFICIAL).any()),
             duals=duals.demand,
             cut_duals=duals.added[sides:],
@@ -143,7 +140,7 @@ class Master:
         """
         self.problem = problem
         rhs = self._rows.rhs(problem)
-        changed = np.flatnonzero(rhs != self._rhs)
+        changed = (rhs != self._rhs).nonzero()[0]
         self._rhs = rhs
         self.model.set_rhs(changed, rhs[changed])
         if upper_bounds is None:
@@ -179,7 +176,7 @@ class Master:
         if self.model.equalities:
             overruns = np.flatnonzero(columns.stock == OVERRUN)
             upper_bounds[overruns] = (problem.most - problem.demand)[columns.item[columns.start[overruns]]]
-        changed = np.flatnonzero(upper_bounds != self._upper_bounds)
+        changed = (upper_bounds != self._upper_bounds).nonzero()[0]
         self._upper_bounds = upper_bounds
         self.model.set_upper_bounds(changed, upper_bounds[changed])
 
@@ -206,6 +203,8 @@ class Master:
         in_added_rows = self._rows.in_added_rows(columns)
         self.model.append_columns(prefix, costs, self._rows.entries(columns, in_added_rows))
         self.columns += columns
+        # A blank bar only makes up a least number of bars.
+        self.is_pattern = np.concatenate([self.is_pattern, (columns.stock >= 0) & (columns.sizes > 0)])
         self._in_added_rows = np.concatenate([self._in_added_rows, in_added_rows])
         self._costs = np.concatenate([self._costs, costs])
         self._upper_bounds = np.concatenate([self._upper_bounds, np.full(len(costs), math.inf)])
@@ -226,7 +225,7 @@ class Master:
         self.model.keep_columns(kept)
         self.columns, self._in_added_rows = self.columns[kept], self._in_added_rows[kept]
         self._costs, self._upper_bounds = self._costs[kept], self._upper_bounds[kept]
-        self._reduced, self._last = self._reduced[kept], None
+        self.is_pattern, self._reduced, self._last = self.is_pattern[kept], self._reduced[kept], None
 
     def _check(self, solution: LpSolution, row_duals: Floats) -> None:
         """Trust no status: an optimum meets every row, no column improves it, and its duals add up to it."""

@@ -1,6 +1,7 @@
 """An optimum of the restricted master, and the subset-row cuts whose duals it holds."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -18,15 +19,15 @@ def no_cuts() -> Ints:
 
 def cut_coefficients(patterns: Patterns, cuts: Ints) -> Ints:
     """For each pattern and each cut (three items): half its pieces of those items, rounded down."""
-    items, positions = np.unique(cuts, return_inverse=True)
-    counts, (first, second, third) = patterns.counts_of(items), positions.reshape(-1, 3).T
+    items = np.bincount(cuts.ravel()).nonzero()[0]
+    counts, (first, second, third) = patterns.counts_of(items), items.searchsorted(cuts.T)
     halves: Ints = (counts[:, first] + counts[:, second] + counts[:, third]) >> 1
     return halves
 
 
 def cut_limits(most: Ints, cuts: Ints) -> Ints:
     """For each cut, the most that a plan's coefficients add up to: half its items' pieces, rounded down."""
-    halves: Ints = most[cuts].sum(axis=1) >> 1
+    halves: Ints = most[cuts].sum(axis=1) >> 1 if len(cuts) else np.zeros(0, np.int64)
     return halves
 
 
@@ -76,7 +77,7 @@ class MasterSolution:
         """What each amount has beyond its whole part."""
         return self.amounts - np.floor(self.amounts + ZERO)
 
-    @property
+    @cached_property
     def bars(self) -> Floats:
         """How much of each stock is used."""
         return np.bincount(self.patterns.stock, self.amounts, len(self.thresholds)).astype(float)

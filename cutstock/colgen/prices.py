@@ -55,6 +55,8 @@ class Prices:
 
     def charges(self) -> Charges:
         """The cuts, as the walk reads them."""
+        if not len(self.cuts):
+            return Charges.none(self.problem.items)
         items = self.cuts.ravel()
         start = starts_of(np.bincount(items, minlength=self.problem.items))
         return Charges(start, np.argsort(items, kind="stable") // 3, self.cut_duals.astype(float))
@@ -72,13 +74,18 @@ class Prices:
 
     def credits(self) -> list[int]:
         """What a bar of each stock is worth for its place in the tallies alone."""
-        return [sum(map(mul, self.tally_duals, own)) for own in self.problem.tallies.T.tolist()]
+        credits = [0] * self.problem.stocks
+        for dual, weights in zip(self.tally_duals, self.problem.tallies.tolist(), strict=True):
+            if dual:
+                credits = [credit + dual * weight for credit, weight in zip(credits, weights, strict=True)]
+        return credits
 
     def bound(self, values: Ints, excess: int = 0) -> DualBound:
         """The bound if a bar of stock s is worth at most `values[s]`, but for `excess` in all."""
         problem = self.problem
         objective = problem.value_of_order(self.duals) - excess
-        objective -= exact_dot(self.cut_duals, cut_limits(problem.most, self.cuts))
+        if len(self.cuts):
+            objective -= exact_dot(self.cut_duals, cut_limits(problem.most, self.cuts))
         objective += sum(map(mul, self.tally_duals, problem.tally_rhs.tolist()))
         objective += math.floor(sum(map(mul, self.side_duals, problem.side_rhs)))
         return DualBound(problem, self.duals, objective, list(map(add, values.tolist(), self.credits())))

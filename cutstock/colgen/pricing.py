@@ -37,7 +37,8 @@ class ChainPricer:
         if exact or run.settings.backstop:
             # The lazy form proves all that pricing needs, but a user's own object runs as it was set up.
             self._stages.append(exact[0] if exact and not exact[0].by_name else _BACKSTOP)
-        self._shares_table = self._stages[-1] is _BACKSTOP and one_table_is_cheaper(part.problem)
+        self._shares_table = not walk and self._stages[-1] is _BACKSTOP and one_table_is_cheaper(part.problem)
+        self._whole: WalkPricer | None = None  # for the last problem that had no branches
         self._weighed: set[float | None] = set()
 
     def __call__(self, problem: Problem, solution: MasterSolution, /) -> PricingResult:
@@ -101,7 +102,9 @@ class ChainPricer:
         """Ask one oracle at these duals, and keep the patterns that improve the master."""
         walk = self._walk
         if walk is None and (problem.rules is not None or len(solution.held) or self._shares_table):
-            walk = WalkPricer(Restrictions.none(problem), self._run)
+            if self._whole is None or self._whole.restrictions.problem is not problem:
+                self._whole = WalkPricer(Restrictions.none(problem), self._run)
+            walk = self._whole
         if not stage.is_exact:
             result = PricingResult(
                 self._proposed(stage, problem, solution, duals), 0.0, stage.name, stage.epsilon
@@ -115,6 +118,8 @@ class ChainPricer:
             result = replace(walk.price(solution, duals), oracle="exact" if self._walk is None else "search")
         if result.bound is not None and self._walk is None:
             self.smoothing.recentre(result.bound)
+        if not len(result.patterns):
+            return result
         reduced = solution.reduced_costs(problem, result.patterns)
         improving = np.flatnonzero(reduced < -solution.tolerance / 2)
         found = result.patterns if len(improving) == len(reduced) else result.patterns[improving]

@@ -24,7 +24,7 @@ class WalkPricer:
 
     def __init__(self, restrictions: Restrictions, run: Run) -> None:
         self.restrictions, self._run = restrictions, run
-        self._problem = restrictions.problem
+        self._problem, self._space = restrictions.problem, restrictions.space
         self._wanted = columns_wanted(run, self._problem)
 
     def price(self, solution: MasterSolution, duals: Floats) -> PricingResult:
@@ -38,7 +38,7 @@ class WalkPricer:
         if (pool := self.restrictions.pool) is None:
             found, values = self._walked(prices, thresholds, caps.patterns)
         else:
-            worth, values = prices.worth(pool), np.zeros_like(thresholds)
+            worth, values = prices.worth(pool) * (problem.supply > 0)[pool.stock], np.zeros_like(thresholds)
             np.maximum.at(values, pool.stock, worth.astype(np.int64))
             found = self._best_of(pool, worth - thresholds[pool.stock])
         if values is None:
@@ -62,9 +62,10 @@ class WalkPricer:
         if (prices := last.prices) is None or last.bound is None or last.values is None:
             return None
         spare = last.bound.spare(budget)
-        floors = np.array([max(value - spare, -_EXACT) - 1 for value in last.values.tolist()], float)
+        floors = np.maximum(last.values - min(max(spare, -(2**60)), 2**60), -_EXACT) - 1
         if (pool := self.restrictions.pool) is not None:
-            return pool[prices.worth(pool) > floors[pool.stock]]
+            kept = prices.worth(pool) > np.where(self._problem.supply > 0, floors, np.inf)[pool.stock]
+            return pool[kept] if np.count_nonzero(kept) < most else None
         walk = self._walk(prices, floors, every_item=True)
         listed = walk.all_if_few(most, self._run)
         return (
@@ -76,7 +77,7 @@ class WalkPricer:
     def _walked(self, prices: Prices, thresholds: Ints, capped: Patterns) -> tuple[Patterns, Ints | None]:
         """Patterns above their stock's threshold, and the most that a bar of each stock is worth."""
         every_item = not self._problem.allows_surplus
-        walk = self.restrictions.walk(prices.duals, thresholds.astype(float), prices.charges(), every_item)
+        walk = self._walk_above(prices, thresholds.astype(float), every_item)
         best, found = self._best_legal(walk, prices, thresholds, capped, suspected=False)
         if len(best) and not len(found) and every_item:
             found = self._best_legal(walk, prices, thresholds, capped, suspected=True)[1]
@@ -99,7 +100,7 @@ class WalkPricer:
         rules = self._problem.rules
         while True:
             known = len(rules.conflicts(suspected)) if rules else 0
-            walk = walk._replace(conflicts=self.restrictions.conflicts(suspected)) if known else walk
+            walk = walk._replace(conflicts=self._space.conflicts(suspected)) if known else walk
             best = walk.best(self._wanted, self._run)
             found = self._above(best, prices, thresholds, capped)[0]
             if len(found) or rules is None or len(rules.conflicts(suspected)) == known:
@@ -116,14 +117,19 @@ class WalkPricer:
 
     def _walk(self, prices: Prices, floors: Floats | Ints, every_item: bool) -> Walk:
         lowest = np.full(len(floors), -1e300) if prices.rewards_patterns else floors.astype(float)
-        return self.restrictions.walk(prices.duals, lowest, prices.charges(), every_item)
+        return self._walk_above(prices, lowest, every_item)
+
+    def _walk_above(self, prices: Prices, floors: Floats, every_item: bool) -> Walk:
+        return self._space.walk(self._problem.supply, prices.duals, floors, prices.charges(), every_item)
 
     def _above(
         self, patterns: Patterns, prices: Prices, floors: Floats | Ints, capped: Patterns
     ) -> tuple[Patterns, Floats]:
         """Apply what the walk does not know: caps, a user's rules, side rows. Also gives each one's lead."""
         rules = self._problem.rules
-        if len(capped) and len(patterns):
+        if not len(patterns):
+            return patterns, np.zeros(0)
+        if len(capped):
             patterns = patterns[capped.find(patterns) < 0]
         if rules is not None and rules.custom:
             patterns = patterns[self._problem.allows(patterns)]
@@ -131,5 +137,6 @@ class WalkPricer:
         return (patterns, gains) if (gains > 0).all() else (patterns[gains > 0], gains[gains > 0])
 
     def _best_of(self, patterns: Patterns, gains: Floats) -> Patterns:
-        improving = np.flatnonzero(gains > 0)
+        if not len(improving := (gains > 0).nonzero()[0]):
+            return Patterns.blank()
         return patterns[improving[np.argsort(-gains[improving], kind="stable")[: self._wanted]]]

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from cutstock.colgen.pattern_space import PatternSpace
 from cutstock.colgen.pattern_walk import Charges
 from cutstock.colgen.pricing import one_table_is_cheaper
-from cutstock.colgen.restrictions import Restrictions
 from cutstock.colgen.run import Run
 from cutstock.finishing.aims import Limit, Linear, total
 from cutstock.finishing.listing import all_patterns
@@ -93,7 +93,9 @@ def _generate(
 def _proposals(problem: Problem, profits: Floats, floors: Floats, turn: int, run: Run) -> Iterator[Patterns]:
     """Good patterns for all stocks at once where one table serves them, and else for each in turn."""
     if one_table_is_cheaper(problem):
-        walk = Restrictions.none(problem).walk(profits, floors, Charges.none(problem.items), False)
+        walk = PatternSpace.whole(problem).walk(
+            problem.supply, profits, floors, Charges.none(problem.items), False
+        )
         yield walk.best(max(_STOCKS_PRICED * FINISHING.columns_a_round // problem.stocks, 3), run)
     else:
         for stock in np.roll(np.flatnonzero(problem.supply > 0), -turn * _STOCKS_PRICED).tolist():

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +16,6 @@ _BITS = 50  # of the need and of any cost in the search, which keeps its sums wi
 _MOST_MIXED = 1_000  # kinds of stock
 
 
-class _Kind(NamedTuple):
-    stock: int
-    cost: int
-    value: int
-    bars: int
-
-
 class _Kinds(NamedTuple):
     """The kinds in arrays, with the total cost and value of all bars of the kinds before each."""
 
@@ -33,20 +27,20 @@ class _Kinds(NamedTuple):
 
 
 class Cover:
-    """Only the bars beyond each stock's least number are a choice. Their kinds are kept best buy first."""
+    """Only the bars beyond each stock's least number are a choice.
+
+    Each kind of them is a stock with its cost, value and bars. They are kept best buy first.
+    """
 
     def __init__(self, problem: Problem, need: int, values: list[int]) -> None:
-        self._problem, self._base, self._need, self._kinds = problem, 0, need, list[_Kind]()
-        stocks = zip(
-            problem.costs.tolist(), values, problem.least.tolist(), problem.supply.tolist(), strict=True
-        )
-        for stock, (cost, value, least, supply) in enumerate(stocks):
-            self._base, self._need = self._base + cost * least, self._need - value * least
-            if value > 0 and supply > least:
-                self._kinds.append(_Kind(stock, cost, value, supply - least))
+        costs, least = problem.costs.tolist(), problem.least.tolist()
+        self._problem, self._base = problem, sum(map(mul, costs, least))
+        self._need = need - sum(map(mul, values, least))
+        kinds = zip(range(len(costs)), costs, values, (problem.supply - problem.least).tolist(), strict=True)
+        self._kinds = [kind for kind in kinds if kind[2] > 0 and kind[3] > 0]
         if len(self._kinds) > 1:  # with this many bits, different ratios get different keys
             bits = 2 * max(values).bit_length()
-            self._kinds.sort(key=lambda kind: (kind.cost << bits) // kind.value)
+            self._kinds.sort(key=lambda kind: (kind[1] << bits) // kind[2])
 
     def fractional(self) -> float:
         """The least cost with parts of bars."""
@@ -65,20 +59,18 @@ class Cover:
         """A bound on the cost in whole bars, searched for up to the ceiling, and the best mix below that."""
         if self.rounded >= ceiling:
             return self.rounded, None
-        need, bars = self._need, []
-        for _, _, value, most in self._kinds:
-            bars.append(min(most, max(-(-need // value), 0)))
-            need -= bars[-1] * value
-        cost = self._base + sum(kind.cost * own for kind, own in zip(self._kinds, bars, strict=True))
-        bound, mix = self.rounded, self._problem.least.copy()
+        need, cost, bars = self._need, self._base, [0] * len(self._kinds)
+        for place, (_, price, value, most) in enumerate(self._kinds):
+            if need > 0:
+                bars[place] = min(most, -(-need // value))
+                need, cost = need - bars[place] * value, cost + bars[place] * price
+        bound, best, mix = self.rounded, np.array(bars, np.int64), self._problem.least.copy()
         if cost > bound and len(bars) <= _MOST_MIXED and cost < 2**_BITS:
-            best, kinds = np.array(bars, np.int64), self._scaled(cost)
             limits = int(bound) - self._base, int(min(cost, ceiling)) - self._base, self._problem.cost_step
-            found, proved = _search(
-                kinds, self._need >> self._shift, limits, SEARCH.mix_nodes, best, 0 * best
-            )
-            bars, bound = best.tolist(), self._base + found if proved else bound
-        mix[[kind.stock for kind in self._kinds]] += np.array(bars, np.int64)
+            need = self._need >> self._shift
+            found, proved = _search(self._scaled(cost), need, limits, SEARCH.mix_nodes, best, 0 * best)
+            bound = self._base + found if proved else bound
+        mix[[kind[0] for kind in self._kinds]] += best
         return bound, mix
 
     def spare(self, budget: int) -> int:
@@ -107,11 +99,13 @@ class Cover:
 
     def _scaled(self, enough: int) -> _Kinds:
         """Values are rounded up, and the need down, which can only lower the bound. `enough` covers it."""
-        rows, shift = [], self._shift
+        rows, shift, need = list[int](), self._shift, self._need
+        highest = 4 << _BITS + shift
         for _, cost, value, bars in self._kinds:
-            useful = min(bars, -(-self._need // value), enough // cost + 1 if cost else bars)
-            rows.append((cost, -(-min(value, 4 << _BITS + shift) >> shift), useful))
-        costs, values, most = np.array(rows, np.int64).T.copy()
+            if bars > 1:
+                bars = min(bars, -(-need // value), enough // cost + 1 if cost else bars)
+            rows += cost, -(-(value if value < highest else highest) >> shift), bars
+        costs, values, most = np.array(rows, np.int64).reshape(-1, 3).T.copy()
         return _Kinds(costs, values, most, starts_of(costs * most), starts_of(values * most))
 
 

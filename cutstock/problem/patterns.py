@@ -80,6 +80,8 @@ class Patterns:
         return len(self.stock)
 
     def __add__(self, other: "Patterns") -> "Patterns":
+        if not (len(self) and len(other)):
+            return self if len(self) else other
         return Patterns(
             np.concatenate([self.stock, other.stock]),
             np.concatenate([self.start, other.start[1:] + self.start[-1]]),
@@ -134,7 +136,7 @@ class Patterns:
 
     def find(self, others: "Patterns") -> Ints:
         """For each of the others, the place of an equal pattern among these, or −1."""
-        if not len(self):
+        if not (len(self) and len(others)):
             return np.full(len(others), -1)
         order, hashes = self._by_hash
         places: Ints = order[np.minimum(hashes.searchsorted(others._hashes), len(order) - 1)]

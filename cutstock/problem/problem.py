@@ -59,6 +59,12 @@ class Problem:
         binding = rules.restricts_patterns or rules.shortest_run > 1 or rules.side_rows
         return replace(self, rules=rules if binding else None)
 
+    def with_bars(self, **limits: Ints) -> "Problem":
+        """With another `supply`, `least` or `tally_rhs`. No cached property reads those, so all are kept."""
+        problem = object.__new__(Problem)
+        vars(problem).update(vars(self), **limits)
+        return problem
+
     def allows(self, patterns: Patterns) -> Flags:
         """Which patterns may be cut. Every column and every plan is judged here."""
         allowed: Flags = (self.waste(patterns) >= 0) & (patterns.sizes > 0)
@@ -178,10 +184,12 @@ class Problem:
 
     def cost_of(self, packing: Packing) -> int:
         """What the bars of a packing cost."""
-        return exact_dot(packing.bars(self.stocks), self.costs)
+        return exact_dot(packing.times, self.costs[packing.patterns.stock]) if len(packing) else 0
 
     def after(self, packing: Packing) -> "Problem":
         """What is left to do once this is cut."""
+        if not len(packing):
+            return self
         bars, cut = packing.bars(self.stocks), packing.pieces(self.items)
         side_rows = zip(self.side_rows, self.side_rhs, strict=True)
         return replace(

@@ -46,6 +46,8 @@ class Bounder:
         )
         self.pools: RootPools | None = None
         self._rest = self._rested = 0
+        self._bounded_for: object = None
+        self._upper_bounds = np.zeros(0)
         if len(root.tallies) and root.side_rows:
             self._rebuild(root, master.patterns, master.cuts)
         elif len(root.tallies):
@@ -84,7 +86,7 @@ class Bounder:
         waste = max(length.spare(int(budget) - spent), 0)
         if waste < min(node.max_waste, SEARCH.little_waste * problem.capacities.max()):
             node.record.notes.append(Note("waste"))
-            node = replace(node, max_waste=waste)
+            node = replace(node, max_waste=waste, space=None)
         return replace(node, waste_budget=budget)
 
     def _with_cuts(self, node: Node) -> tuple[Node, MasterSolution | None]:
@@ -106,7 +108,7 @@ class Bounder:
         pooling = incumbent.cost < math.inf and (node.pool is not None or self._is_pool_due(node))
         # An LP that is down to the node's bound cannot raise it, but only converged duals make a pool.
         cutoff = -math.inf if pooling or node.depth == 0 else (node.bound - spent) / problem.cost_unit + 1e-9
-        master.restrict(problem, node.upper_bounds(master.patterns))
+        self._restrict_master(node)
         walk = WalkPricer(node.restrictions(), self._run)
         pricer, bound, best = ChainPricer(incumbent.part, self._run, Smoothing(0), walk), node.bound, None
         try:
@@ -122,7 +124,7 @@ class Bounder:
                 if bound >= incumbent.cost:
                     return replace(node, bound=bound), None
                 if len(node.caps):
-                    master.restrict(problem, node.upper_bounds(master.patterns))
+                    self._restrict_master(node)
         finally:
             if best is not None:
                 proved = min(bound, incumbent.cost, spent + problem.most_bars * problem.cost_unit + 1)
@@ -131,15 +133,23 @@ class Bounder:
         if node.depth == 0 and step.converged and self.pools is None:
             self.pools = RootPools(walk, step.pricing, incumbent, self._run)
         if pooling and duals is not None:
-            smaller = walk.pool(step.pricing, int(incumbent.budget) - spent, SEARCH.largest_pool)
+            most = SEARCH.largest_pool if pool is None else math.ceil(SEARCH.pool_shrinks * len(pool))
+            smaller = walk.pool(step.pricing, int(incumbent.budget) - spent, most)
             if pool is None:
                 self._rest = 0 if smaller is not None else min(2 * self._rest + 1, SEARCH.longest_pool_rest)
                 self._rested = 0
-            if smaller is not None and (pool is None or len(smaller) < SEARCH.pool_shrinks * len(pool)):
+            if smaller is not None:
                 pool = smaller
                 node.record.note_duals(step.pricing)
                 node.record.notes.append(Note("pool"))
-        return replace(node, bound=bound, pool=pool), step.solution
+        return replace(node, bound=bound, pool=pool, space=walk.restrictions.space), step.solution
+
+    def _restrict_master(self, node: Node) -> None:
+        """After a branch on a number of bars, the columns mostly keep the upper bounds of the node before."""
+        key = self._master.patterns, node.space, node.pool
+        if node.space is None or len(node.caps) or key != self._bounded_for:
+            self._bounded_for, self._upper_bounds = key, node.upper_bounds(self._master.patterns)
+        self._master.restrict(node.problem, self._upper_bounds)
 
     def _is_pool_due(self, node: Node) -> bool:
         """Listing patterns is dear, so it rests for longer each time that there were too many."""

@@ -44,8 +44,10 @@ class Brancher:
     def split(self, node: Node, solution: MasterSolution) -> list[Node]:
         """The children that may hold a plan. There are none if the solution is one."""
         node = replace(node, depth=node.depth + 1, pair=None, origin=None)
-        children = self._counts.split(node, solution) or on_run(node, solution)
-        if children or solution.is_integral:
+        if children := self._counts.split(node, solution):
+            return children
+        node = replace(node, space=None)
+        if (children := on_run(node, solution)) or solution.is_integral:
             return children
         index = int(np.argmax(solution.fractions))
         pattern, below = solution.patterns[np.array([index])], math.floor(solution.amounts[index])

@@ -43,14 +43,13 @@ class CountBrancher:
         gains = (self._gains + usual) / (self._trials + 1) * np.array([bars % 1, 1 - bars % 1]) ** 0.2
         scores = np.maximum(gains, 0.01 * usual).prod(axis=0)
         # The LP trades plentiful stocks for one another at no loss, and free bars decide nothing.
-        scores *= np.sqrt(1e-6 + problem.lp_costs) / (problem.supply - problem.least).clip(
-            1, SEARCH.plentiful
-        )
-        return int(np.argmax(np.where(_is_split(bars), scores, -1)))
+        choices = np.minimum(np.maximum(problem.supply - problem.least, 1), SEARCH.plentiful)
+        scores *= np.sqrt(1e-6 + problem.lp_costs) / choices
+        return int(np.where(_is_split(bars), scores, -1).argmax())
 
 
 def _is_split(bars: Floats) -> Flags:
-    split: Flags = np.abs(bars - np.round(bars)) > 100 * ZERO
+    split: Flags = np.abs(bars - np.rint(bars)) > 100 * ZERO
     return split
 
 
@@ -63,7 +62,7 @@ def _on_tally(node: Node, bars: Floats) -> list[Node]:
             low, high = rhs.copy(), rhs.copy()
             low[row + 1], high[row] = -below, below + 1
             children = zip((low, high), node.record.split("count", row // 2, below), strict=True)
-            return [replace(node, problem=replace(problem, tally_rhs=own), record=r) for own, r in children]
+            return [replace(node, problem=problem.with_bars(tally_rhs=own), record=r) for own, r in children]
     return []
 
 
@@ -71,7 +70,7 @@ def _on_stock(node: Node, stock: int, bars: Floats, value: float) -> list[Node]:
     problem, most = node.problem, math.floor(bars[stock])
     supply, least = problem.supply.copy(), problem.least.copy()
     supply[stock], least[stock] = most, most + 1
-    problems = replace(problem, supply=supply), replace(problem, least=least)
+    problems = problem.with_bars(supply=supply), problem.with_bars(least=least)
     children = [
         replace(node, problem=problems[side], record=record, origin=Origin(stock, side, value))
         for side, record in enumerate(node.record.split("bars", stock, most))

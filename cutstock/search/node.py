@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cutstock.colgen.master_solution import MasterSolution
+from cutstock.colgen.pattern_space import PatternSpace
 from cutstock.colgen.restrictions import Restrictions
 from cutstock.problem.patterns import Flags, Floats, Packing, Patterns
 from cutstock.problem.problem import UNLIMITED, Problem
@@ -30,7 +31,8 @@ class Node:
     `caps` holds patterns with the most times that each is still cut. Where there is a `pool`, only its
     patterns and the capped ones are cut. No bar leaves more than `max_waste`, which follows from
     `waste_budget`. `pair` names the two bundles of the last branch, if it was on two.
-    `record` collects this node's part of the proof.
+    `record` collects this node's part of the proof. A `space` is handed down by branches on numbers of bars,
+    and then the pool already lies within it.
     """
 
     problem: Problem
@@ -45,6 +47,7 @@ class Node:
     pair: tuple[int, int] | None = None
     origin: Origin | None = None
     depth: int = 0
+    space: PatternSpace | None = None
 
     @property
     def restricts_only_bars(self) -> bool:
@@ -61,21 +64,14 @@ class Node:
 
     def restrictions(self) -> Restrictions:
         """The node, as pricing sees it."""
-        problem, bundles, pool = self.problem, self.bundles, self.pool
-        if pool is not None:
-            kept = self.allows(pool) & (problem.supply[pool.stock] > 0)
-            kept &= self.caps.patterns.find(pool) < 0
-            pool = pool if kept.all() else pool[kept]
-        return Restrictions(
-            problem,
-            bundles.members(problem.items),
-            bundles.copies(problem.most),
-            self._allows_proposed,
-            bundles.apart,
-            self._live_caps,
-            pool,
-            self.max_waste,
-        )
+        problem, bundles, pool, space = self.problem, self.bundles, self.pool, self.space
+        if space is None:
+            members, copies = bundles.members(problem.items), bundles.copies(problem.most)
+            space = PatternSpace(problem, members, copies, bundles.apart, self.max_waste)
+            if pool is not None:
+                kept = self.allows(pool) & (self.caps.patterns.find(pool) < 0)
+                pool = pool if kept.all() else pool[kept]
+        return Restrictions(problem, space, self._allows_proposed, self._live_caps, pool)
 
     def upper_bounds(self, columns: Patterns) -> Floats:
         """How often the node lets each of the master's columns be cut."""
