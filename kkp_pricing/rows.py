@@ -8,6 +8,8 @@ import numpy as np
 from kkp_pricing.jit import in_plain_python, kernel
 from kkp_pricing.knapsack import Floats
 
+_WIDE = 64  # cells that are worth a call of their own
+
 
 def _copy_at_once(row: Floats, source: Floats) -> None:
     row[:] = source[: len(row)]
@@ -15,22 +17,74 @@ def _copy_at_once(row: Floats, source: Floats) -> None:
 
 @kernel
 @in_plain_python(_copy_at_once)
-def copy_row(row: Floats, source: Floats) -> None:
-    """row[c] = source[c]."""
+def _copy(row: Floats, source: Floats) -> None:
     for cell in range(len(row)):
         row[cell] = source[cell]
 
 
-def _raise_at_once(row: Floats, source: Floats, width: int, profit: float) -> None:
-    shifted = row[width:]
-    np.maximum(shifted, source[: len(shifted)] + profit, out=shifted)
+def _choose_at_once(row: Floats, skipped: Floats, source: Floats, profit: float) -> None:
+    np.maximum(skipped[: len(row)], source[: len(row)] + profit, out=row)
+
+
+@kernel
+@in_plain_python(_choose_at_once)
+def _choose(row: Floats, skipped: Floats, source: Floats, profit: float) -> None:
+    """row[c] = max(skipped[c], source[c] + profit). The row must overlap neither."""
+    for cell in range(len(row)):
+        taken, left_out = source[cell] + profit, skipped[cell]
+        row[cell] = taken if taken > left_out else left_out
+
+
+def _raise_at_once(row: Floats, source: Floats, profit: float) -> None:
+    _choose_at_once(row, row, source, profit)
 
 
 @kernel
 @in_plain_python(_raise_at_once)
-def raise_row(row: Floats, source: Floats, width: int, profit: float) -> None:
-    """row[c] = max(row[c], source[c − width] + profit). The two must not overlap."""
-    shifted = row[width:]
-    for cell in range(len(shifted)):
-        taken, skipped = source[cell] + profit, shifted[cell]
-        shifted[cell] = taken if taken > skipped else skipped
+def raise_row(row: Floats, source: Floats, profit: float) -> None:
+    """row[c] = max(row[c], source[c] + profit). The two must not overlap."""
+    for cell in range(len(row)):
+        taken, left_out = source[cell] + profit, row[cell]
+        row[cell] = taken if taken > left_out else left_out
+
+
+@kernel
+def add_item(
+    after: Floats, before: Floats, spare: Floats, item: tuple[int, int, int], profit: float, shift: int,
+    slope: float,
+) -> None:  # fmt: skip
+    """One step of a DP whose rows are layers, for a count, and whose cells are weights over 2 ** `shift`.
+
+    `item` has the copies, and the weight and count of each. One layer counts nothing. For `slope`, see
+    `table.py`. `spare` is room to work in, of the same shape.
+    """
+    copies, weight, count = item
+    layers, width = after.shape
+    if copies > 1 and layers == 1 and shift == 0 and (copies + 1) * weight >= width > weight >= _WIDE:
+        # As many copies as fit are wanted, so each stretch of cells can build on the one before.
+        row = after[0]
+        _copy(row[:weight], before[0])
+        for first in range(weight, width, weight):
+            _choose(row[first : first + weight], before[0][first:], row[first - weight :], profit)
+        return
+    # Lots of 1, 2, 4, ... copies make up every count. They write to two tables in turn, and last to `after`.
+    lots = 1
+    while copies >> lots:
+        lots += 1
+    source, target, other = (before, after, spare) if lots % 2 else (before, spare, after)
+    for number in range(lots):
+        lot = min(1 << number, copies + 1 - (1 << number))
+        cells, lower = lot * weight >> shift, lot * count if layers > 1 else 0
+        credit = slope * (lot * weight - (cells << shift))
+        for layer in range(layers):
+            row, skipped = target[layer], source[layer]
+            if lot == 0 or layer < lower:
+                _copy(row, skipped)
+                continue
+            _copy(row[:cells], skipped)
+            _choose(row[cells:], skipped[cells:], source[layer - lower], lot * profit - credit)
+            if credit > 0:
+                raise_row(
+                    row[cells + 1 :], source[layer - lower], lot * profit - credit + slope * (1 << shift)
+                )
+        source, target, other = target, other, target

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from kkp_pricing.jit import kernel
 from kkp_pricing.knapsack import Floats, Ints
-from kkp_pricing.rows import copy_row, raise_row
+from kkp_pricing.rows import add_item
 
 # Alternatives that all share the same few items help a master LP little more than one of them does.
 USES_PER_ITEM = 3
@@ -83,7 +83,7 @@ class Table(NamedTuple):
         """Run the DP."""
         best = np.empty((shape.items + 1, shape.layers, shape.width))
         table = cls(profits, weights, copies, capacity, max_items, shape.shift, slope, best)
-        _fill(table, np.empty(shape.width))
+        _fill(table, np.empty(best.shape[1:]))
         return table
 
     @property
@@ -137,27 +137,9 @@ def _fill(table: Table, spare: Floats) -> None:
         for cell in range(width):
             best[0, layer, cell] = 0.0
     for item in range(len(profits)):
-        for layer in range(layers):
-            copy_row(best[item + 1, layer], best[item, layer])
-        # Bundles of 1, 2, 4, ... copies make up every count; each uses as many layers as it has pieces.
-        left, bundle = copies[item], 1
-        while left > 0:
-            bundle = min(bundle, left)
-            cells = bundle * weights[item] >> shift
-            credit = slope * (bundle * weights[item] - (cells << shift))
-            profit = bundle * profits[item] - credit
-            is_first = left == copies[item]
-            if layers == 1 and not is_first:
-                copy_row(spare, best[item + 1, 0])
-            for layer in range(layers - 1, bundle - 1 if layers > 1 else -1, -1):
-                source = (
-                    best[item + 1, layer - bundle] if layers > 1 else best[item, 0] if is_first else spare
-                )
-                raise_row(best[item + 1, layer], source, cells, profit)
-                if credit > 0:
-                    raise_row(best[item + 1, layer], source, cells + 1, profit + slope * (1 << shift))
-            left -= bundle
-            bundle *= 2
+        add_item(
+            best[item + 1], best[item], spare, (copies[item], weights[item], 1), profits[item], shift, slope
+        )
 
 
 @kernel

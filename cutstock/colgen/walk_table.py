@@ -10,10 +10,9 @@ import numpy as np
 
 from cutstock.problem.patterns import Flags, Floats, Ints
 from kkp_pricing.jit import kernel
-from kkp_pricing.rows import copy_row, raise_row
+from kkp_pricing.rows import add_item, raise_row
 
 _NARROWEST_LAYERED = 256  # cells; a coarser table loses more than its layers gain
-_WIDE = 64  # cells that are worth a call of their own
 
 
 class Candidates(NamedTuple):
@@ -65,7 +64,7 @@ def bounding_table(
     table[0] = -np.inf
     # In a coarse table each piece can be rounded down by almost a cell.
     table[0, :, :, : (waste >> shape.shift) + 1 + (pieces + 1 if shape.shift else 0)] = 0.0
-    _fill(table, candidates, shape.shift, np.empty(size[-1]))
+    _fill(table, candidates, shape.shift, np.empty(size[2:]))
     return table
 
 
@@ -79,29 +78,10 @@ def _fill(table: Floats, candidates: Candidates, shift: int, spare: Floats) -> N
         for groups in range(group_layers):
             rows = table[item + 1, groups]
             before = table[group_start, groups] if groups < pays else table[item, groups - pays]
-            for layer in range(layers):
-                copy_row(rows[layer], before[layer])
-            # Lots of 1, 2, 4, ... copies make up every count.
-            left, lot = 0 if groups < pays else candidates.copies[item], 1
-            width = candidates.widths[item]
-            if left > 1 and layers == 1 and shift == 0 and (left + 1) * width >= len(spare) > width >= _WIDE:
-                # As many copies as fit are wanted, so each stretch of cells can build on the one before.
-                for first in range(0, len(spare) - width, width):
-                    stretch = rows[0][first : first + 2 * width]
-                    raise_row(stretch, stretch, width, candidates.profits[item])
-                left = 0
-            while left > 0:
-                take = min(lot, left)
-                pieces = take * candidates.sizes[item] if layers > 1 else 0
-                for layer in range(layers - 1, pieces - 1, -1):
-                    source = before[layer - pieces] if lot == 1 else rows[layer - pieces]
-                    if lot > 1 and layers == 1:
-                        copy_row(spare, source)
-                        source = spare
-                    width = take * candidates.widths[item] >> shift
-                    raise_row(rows[layer], source, width, take * candidates.profits[item])
-                left, lot = left - take, 2 * lot
+            copies = 0 if groups < pays else candidates.copies[item]
+            own = copies, candidates.widths[item], candidates.sizes[item]
+            add_item(rows, before, spare, own, candidates.profits[item], shift, 0.0)
             for layer in range(layers if pays else 0):
-                raise_row(rows[layer], table[group_start, groups, layer], np.int64(0), 0.0)  # type: ignore[arg-type]
+                raise_row(rows[layer], table[group_start, groups, layer], 0.0)
         if pays:
             group_start = item + 1
