@@ -5,6 +5,8 @@ That is some hundred times slower, but for a little work it is far quicker than 
 Numba computes in 64 bits and lets integers wrap round, and so do NumPy's scalars. So arguments become those
 scalars, and the kernel's source is changed in three ways: what it reads from a narrow array is widened,
 comparisons that it adds up become integers, and its loops call `check` now and then.
+
+A record's fields become Python's own numbers, which are several times quicker but do not wrap round.
 """
 
 import ast
@@ -29,32 +31,38 @@ class PlainKernels:
         self._helpers: dict[str, Any] = {
             "_check": check, "_is_due": turns.__next__, "_type": type, "_narrow": _NARROW, "_int64": np.int64,
         }  # fmt: skip
-        self._versions: dict[Callable[..., Any], Callable[..., Any]] = {}
+        self._versions: dict[tuple[Callable[..., Any], bool], Callable[..., Any]] = {}
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """What the kernel that was made from `function` returns for these arguments, and does to them."""
         records: list[tuple[Any, SimpleNamespace]] = []
         converted = [_to_numpy(argument, records) for argument in arguments]
         with np.errstate(all="ignore"):
-            result = self._version_of(function)(*converted)
+            result = self._version_of(function, _holds_narrow(arguments))(*converted)
         for record, fields in records:
             for name, value in vars(fields).items():
-                record[name] = value
+                if not isinstance(value, memoryview):
+                    record[name] = value
         return _to_python(result)
 
-    def _version_of(self, function: Callable[..., Any]) -> Callable[..., Any]:
-        if function not in self._versions:
-            tree = ast.fix_missing_locations(_LikeNumba().visit(ast.parse(inspect.getsource(function))))
+    def _version_of(self, function: Callable[..., Any], widens: bool) -> Callable[..., Any]:
+        if (function, widens) not in self._versions:
+            tree = ast.fix_missing_locations(_LikeNumba(widens).visit(ast.parse(inspect.getsource(function))))
             names: dict[str, Any] = function.__globals__ | self._helpers
             exec(compile(tree, f"<plain {function.__qualname__}>", "exec"), names)
             for name in function.__code__.co_names:
-                if inner := getattr(names.get(name), "py_func", None):
-                    names[name] = vars(inner).get("in_plain_python") or self._version_of(inner)
-            self._versions[function] = names[function.__name__]
-        return self._versions[function]
+                if names.get(name) is np.int64:  # a cast that only tells Numba a type
+                    names[name] = int
+                elif inner := getattr(names.get(name), "py_func", None):
+                    names[name] = vars(inner).get("in_plain_python") or self._version_of(inner, widens)
+            self._versions[function, widens] = names[function.__name__]
+        return self._versions[function, widens]
 
 
 class _LikeNumba(ast.NodeTransformer):
+    def __init__(self, widens: bool) -> None:
+        self._widens = widens
+
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         node.decorator_list, node.returns = [], None
         for argument in node.args.args:
@@ -63,7 +71,7 @@ class _LikeNumba(ast.NodeTransformer):
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
         self.generic_visit(node)
-        if not isinstance(node.ctx, ast.Load):
+        if not (self._widens and isinstance(node.ctx, ast.Load)):
             return node
         widened: Any = ast.parse(_WIDENED, mode="eval").body
         widened.test.left.args[0].value = node
@@ -87,14 +95,20 @@ class _LikeNumba(ast.NodeTransformer):
         return self.visit_For(node)
 
 
+def _holds_narrow(value: Any) -> bool:
+    if isinstance(value, tuple):
+        return any(map(_holds_narrow, value))
+    return isinstance(value, np.ndarray) and value.dtype.type in _NARROW
+
+
 def _to_numpy(value: Any, records: list[tuple[Any, SimpleNamespace]]) -> Any:
     """A record becomes an object with its fields, and is listed with it to be written back."""
     if isinstance(value, tuple):
-        parts = [_to_numpy(part, records) for part in value]
-        return getattr(value, "_make", tuple)(parts)
+        return getattr(value, "_make", tuple)([_to_numpy(part, records) for part in value])
     if isinstance(value, np.void):
+        parts = {name: value[name] for name in value.dtype.names or ()}
         fields = SimpleNamespace(
-            **{name: _to_numpy(value[name], records) for name in value.dtype.names or ()}
+            **{name: own.data if own.ndim else own.item() for name, own in parts.items()}
         )
         records.append((value, fields))
         return fields

@@ -92,7 +92,8 @@ def test_every_kernel_that_a_solve_calls_agrees_with_its_plain_version(monkeypat
 
 
 def wrapping(numbers, narrow, record):
-    record.total = record.total * 6364136223846793005 + 1
+    numbers[1] = numbers[1] * 6364136223846793005 + 1
+    record.total += record.small[0] * 100
     record.small[0] += 1
     return (
         narrow[0] * narrow[0],
@@ -104,7 +105,7 @@ def wrapping(numbers, narrow, record):
 
 def test_integers_wrap_and_widen_as_in_machine_code():
     record = np.array([(2**40, [7])], [("total", np.int64), ("small", np.int8, 1)])[0]
-    arguments = np.array([3]), np.array([100], np.int8), record
+    arguments = np.array([3, 2**40]), np.array([100], np.int8), record
     copies = copy.deepcopy(arguments)
     result = PlainKernels(lambda: None).call(wrapping, *copies)
     assert result == numba.njit(error_model="numpy")(wrapping)(*arguments) == (10_000, 2, -(2**62), np.inf)

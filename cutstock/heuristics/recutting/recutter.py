@@ -28,7 +28,7 @@ _WORK_BETWEEN_QUESTIONS = (
     60_000  # the kernel cannot ask a user's rule, so its patterns are checked this often
 )
 _WORK_OF_A_RESULT = 30_000
-_TAGS = np.random.default_rng(0).integers(1, 2**62, MOST_ITEMS + MOST_STOCKS)
+_TAGS = np.random.default_rng(0).integers(1, 2**62 // MOST_PIECES, MOST_ITEMS + MOST_STOCKS)
 
 
 class Pace(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from kkp_pricing.jit import kernel
+from kkp_pricing.jit import in_plain_python, kernel
 
 MOST_ITEMS, MOST_STOCKS, MOST_PATTERNS, MOST_PIECES = 384, 128, 320, 160
 BUCKETS, BANS, MOST_CHANGES = 4096, 4096, 32
@@ -59,15 +59,22 @@ STATE = np.dtype(
     align=True,
 )
 
+_MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
 _OPEN_ITEM = 1.05  # what it costs to leave an item uncut, in its shares of a setup
 _WHOLE_SLACK = 1.5  # setups that all the slack is worth, since the last patterns need some
 _DEAD_END = 8  # likewise if its uncut pieces are too few for a run, times the level of the prices
 
 
+def _uniform_wrapped(s: State) -> float:
+    s.random = (s.random * _MULTIPLIER + _INCREMENT + 2**63) % 2**64 - 2**63
+    return float((s.random >> 11) & 0x1FFFFFFFFFFFFF) / 2.0**53
+
+
 @kernel
+@in_plain_python(_uniform_wrapped)
 def uniform(s: State) -> float:
     """A random number from 0 to below 1."""
-    s.random = s.random * 6364136223846793005 + 1442695040888963407
+    s.random = s.random * _MULTIPLIER + _INCREMENT
     return float((s.random >> 11) & 0x1FFFFFFFFFFFFF) / 2.0**53
 
 
