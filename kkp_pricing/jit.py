@@ -8,7 +8,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.runtime import rtsys
 
 from kkp_pricing.sources import fingerprint
 
@@ -53,7 +52,6 @@ class _OptionalCache(FunctionCache):  # type: ignore[misc]
         loaded = None
         try:
             # Numba would first import its whole compiler, which takes longer than loading every kernel.
-            rtsys.initialize(context)
             loaded = self._load_overload(signature, context)
         except Exception:  # unpickling a damaged file can raise anything
             with suppress(OSError):
@@ -119,24 +117,25 @@ def is_compiling_put_off() -> bool:
     return _stand_in is not None
 
 
-def _code_for(function: Callable[..., Any], load_or_compile: Callable[..., Any], *arguments: Any) -> Any:
+def _code_for(compiled: Any, *arguments: Any) -> Any:
     """What to call, which Numba asks only if the kernel has no machine code for such arguments yet."""
-    if (stand_in := _stand_in) is None:
-        return load_or_compile(*arguments)
-    if function not in stand_in.missing:
+    stand_in, function = _stand_in, compiled.py_func
+    if stand_in is None or function not in stand_in.missing:
         with suppress(_NotCachedError):
-            return load_or_compile(*arguments)
-        stand_in.missing.add(function)
+            return compiled.compile(tuple(map(numba.typeof, arguments)))
+    assert stand_in is not None
+    stand_in.missing.add(function)
     return partial(stand_in.call, function)
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` at its first call, and keep the result on disk if there is a place for it."""
     # Nothing passes a kernel as a C callback; leaving that wrapper out shortens compilation.
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    # No kernel makes an array, so they do without Numba's allocator, which each process must compile.
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
     with suppress(RuntimeError):  # Numba found no writable folder
         compiled._cache = _OptionalCache(function)  # what `cache=True` does, with our cache
-        compiled._compile_for_args = partial(_code_for, function, compiled._compile_for_args)
+        compiled._compile_for_args = partial(_code_for, compiled)
     return cast(Function, compiled)
 
 

@@ -1,6 +1,7 @@
 """A digest of the source files that a module's kernels can depend on."""
 
 import hashlib
+import os
 import re
 import sys
 from functools import cache
@@ -8,7 +9,7 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 # Every process does this as it starts, and parsing the files would take many times as long.
-_IMPORT = re.compile(r"^(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
+_IMPORT = re.compile(r"\n(?:from ([\w.]+) )?import (\([^)]*\)|.*)")
 _NAME = re.compile(r"[\w.]+")
 
 
@@ -40,9 +41,9 @@ def _read(module: str) -> tuple[str, list[str]] | None:
     """The digest of the module's file and the names that it imports, not all of which are modules."""
     if (file := _file_of(module)) is None:
         return None
-    content, imported = file.read_bytes(), []
-    package = module if file.stem == "__init__" else module.rpartition(".")[0]
-    for origin, names in _IMPORT.findall(content.decode(errors="replace")):
+    content, imported = Path(file).read_bytes(), []
+    package = module if file.endswith("__init__.py") else module.rpartition(".")[0]
+    for origin, names in _IMPORT.findall("\n" + content.decode(errors="replace")):
         if origin and (package or not origin.startswith(".")):
             origin = resolve_name(origin, package)
             imported += [origin, *(f"{origin}.{name}" for name in _NAME.findall(names))]
@@ -51,11 +52,11 @@ def _read(module: str) -> tuple[str, list[str]] | None:
     return hashlib.sha256(content).hexdigest(), imported
 
 
-def _file_of(module: str) -> Path | None:
+def _file_of(module: str) -> str | None:
     package, *below = module.split(".")
     for folder in getattr(sys.modules.get(package), "__path__", ()):
-        place = Path(folder, *below)
-        for file in (place / "__init__.py", place.with_name(f"{place.name}.py")):
-            if file.is_file():
+        place = os.sep.join([folder, *below])  # noqa: PTH118  `Path` is slow, and most names are no modules
+        for file in (f"{place}{os.sep}__init__.py", f"{place}.py"):
+            if os.access(file, os.R_OK):
                 return file
     return None
