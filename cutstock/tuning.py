@@ -3,10 +3,7 @@
 Work is counted in steps and not in seconds, so that a run that finishes is repeatable.
 """
 
-from dataclasses import dataclass
 
-
-@dataclass
 class MasterTuning:
     """The restricted master and its pricing."""
 
@@ -25,7 +22,6 @@ class MasterTuning:
     close_enough: float = 0.2  # leave the root when the LP can gain only this share of its lead on the bound
 
 
-@dataclass
 class HeuristicTuning:
     """Rounding, diving and the local search. Its work is the number of swaps that it may weigh."""
 
@@ -61,7 +57,6 @@ class HeuristicTuning:
     roomy_enough: float = 0.5  # of the most room to spare; a mix far from a known one is harder to fill
 
 
-@dataclass
 class SearchTuning:
     """Branch, cut and price."""
 
@@ -97,7 +92,6 @@ class SearchTuning:
     mix_nodes: int = 20_000  # for the cheapest mix of whole bars behind a bound
 
 
-@dataclass
 class FinishingTuning:
     """The choice between plans of equal cost. The annealing does some 70 million of its work a second."""
 

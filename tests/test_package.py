@@ -11,9 +11,9 @@ import cutstock
 ROOT = Path(__file__).parents[1]
 # A part of cutstock may import from the parts before it, and from no later one.
 LAYERS = [
-    "version", "errors", "model", "formats", "reports", "verification", "tuning", "problem", "colgen",
-    "heuristics", "search", "optimise", "finishing", "warmup", "preparation", "concluding", "diagnosis",
-    "engine", "relaxing", "partial", "solving", "trading",
+    "version", "errors", "model", "records", "formats", "reports", "verification", "tuning", "problem",
+    "colgen", "heuristics", "search", "optimise", "finishing", "warmup", "preparation", "concluding",
+    "diagnosis", "engine", "relaxing", "partial", "solving", "trading",
     "user_terms", "generation", "lab", "cli", "__main__",
 ]  # fmt: skip
 

@@ -3,28 +3,36 @@
 import atexit
 import sys
 from collections.abc import Sequence
-from typing import Annotated
+from importlib import import_module
+from typing import Annotated, Any
 
 import typer
 
-from cutstock.cli.examples import example
 from cutstock.cli.exits import BAD_USAGE, status_of
-from cutstock.cli.lab import generate, oracles
-from cutstock.cli.lab_races import bench, compare, replay
 from cutstock.cli.plain_values import read_plain_values
 from cutstock.cli.printing import flush_or_drop_result, is_closed_pipe, note, print_result, redirect_in_utf8
-from cutstock.cli.solving import relax, solve
+from cutstock.cli.startup import loading
 from cutstock.cli.stray_output import divert_stdout, stray_output_diverted
-from cutstock.cli.trading import trade_off
-from cutstock.cli.verifying import verify
 from cutstock.errors import CutstockError
 from cutstock.version import __version__
 
-app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["--help", "-h"]})
-for _command in (solve, trade_off, relax, verify, example):
-    app.command()(stray_output_diverted()(_command))
-for _command in (oracles, compare, bench, replay, generate):
-    app.command(rich_help_panel="Research")(stray_output_diverted()(_command))
+# Each command's module, in the order of the help.
+_MODULES = {
+    "solve": "solving", "trade-off": "trading", "relax": "solving", "verify": "verifying",
+    "example": "examples", "oracles": "lab", "compare": "lab_races", "bench": "lab_races",
+    "replay": "lab_races", "generate": "lab",
+}  # fmt: skip
+
+
+def command_group(first_word: str = "") -> Any:
+    """All commands or, since each takes a while to build, only the one that this word names."""
+    app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["--help", "-h"]})
+    app.callback()(_cutstock)
+    for name in [first_word] if first_word in _MODULES else _MODULES:
+        command = getattr(import_module(f"cutstock.cli.{_MODULES[name]}"), name.replace("-", "_"))
+        panel = {"rich_help_panel": "Research"} if _MODULES[name].startswith("lab") else {}
+        app.command(name, **panel)(stray_output_diverted()(command))  # type: ignore[arg-type]
+    return typer.main.get_command(app)
 
 
 def _print_version(asked: bool) -> None:
@@ -33,7 +41,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _cutstock(
     version: Annotated[
         bool,
@@ -46,10 +53,11 @@ def _cutstock(
 def run(arguments: Sequence[str] | None) -> int:
     """Run one command. An error becomes one message and an exit status."""
     is_program = arguments is None
-    if not (sys.argv[1:] if is_program else arguments):
-        arguments = ["--help"]
+    if not (words := sys.argv[1:] if arguments is None else arguments):
+        arguments = words = ["--help"]
     redirect_in_utf8()
-    commands = typer.main.get_command(app)
+    with loading():
+        commands = command_group(words[0])
     read_plain_values(commands)
     try:
         # On Windows, Typer would take order[1].csv for a pattern, and open order1.csv.

@@ -9,7 +9,6 @@ Where a rule could forbid what is left of a pattern without its surplus, the dem
 each with an overrun variable for the row's range. All other rows are written as ≥.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from cutstock.colgen.master_solution import cut_coefficients, cut_limits
 from cutstock.colgen.pulp_model import Sparse
 from cutstock.problem.patterns import Floats, Ints, Patterns, starts_of
 from cutstock.problem.problem import Problem
+from cutstock.records import record
 
 # A column that is no bar is kept as a pattern too, with one of these in place of its stock.
 ARTIFICIAL, OVERRUN, SWAP = -1, -2, -3
@@ -32,7 +32,7 @@ class RowValues(NamedTuple):
     added: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Formulation:
     """The rows for a problem and for whatever is left of it. `counted` stocks have rows: all, or none."""
 

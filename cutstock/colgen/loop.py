@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from cutstock.colgen.master import Master
 from cutstock.colgen.master_solution import MasterSolution
@@ -12,11 +11,12 @@ from cutstock.colgen.run import Run
 from cutstock.model.trace import Iteration
 from cutstock.problem.incumbent import Incumbent
 from cutstock.problem.patterns import Patterns
+from cutstock.records import record
 
 _NOT_PRICED = PricingResult(Patterns.blank(), 0.0, "none")
 
 
-@dataclass(frozen=True)
+@record
 class Priced:
     """One iteration's solution of the master, and what pricing made of it."""
 

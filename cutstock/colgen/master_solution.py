@@ -1,12 +1,13 @@
 """An optimum of the restricted master, and the subset-row cuts whose duals it holds."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 
 import numpy as np
 
 from cutstock.problem.patterns import Floats, Ints, Patterns
 from cutstock.problem.problem import Problem
+from cutstock.records import record
 
 ZERO = 1e-6
 """An LP value below this counts as none."""
@@ -31,7 +32,7 @@ def cut_limits(most: Ints, cuts: Ints) -> Ints:
     return halves
 
 
-@dataclass(frozen=True)
+@record
 class MasterSolution:
     """An optimum in LP costs: `amounts` of `patterns`, all above zero, from among the master's `columns`.
 

@@ -3,11 +3,11 @@
 import importlib
 import inspect
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from cutstock.colgen.settings import checked_epsilon
 from cutstock.errors import CutstockError, InputError, OracleError
+from cutstock.records import record
 from kkp_pricing import FPTAS, ExactDP, Oracle
 
 ENTRY_POINT_GROUP = "cutstock.oracles"
@@ -28,7 +28,7 @@ _DEFAULT_EPSILON = 0.1
 OracleLike: TypeAlias = str | Oracle | Sequence[str | Oracle]
 
 
-@dataclass(frozen=True)
+@record
 class Stage:
     """One link of the pricing chain. With `scheduled`, it gives way to the next once it stops paying."""
 

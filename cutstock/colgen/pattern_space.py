@@ -1,6 +1,6 @@
 """The patterns that the rules and the branches on pairs allow, and the walks through them."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from itertools import product
 
@@ -10,10 +10,11 @@ from cutstock.colgen.pattern_walk import Bars, Charges, Conflicts, Members, Walk
 from cutstock.colgen.walk_table import Candidates, TableShape, bounding_table
 from cutstock.problem.patterns import Floats, Ints, Patterns, starts_of
 from cutstock.problem.problem import UNLIMITED, Problem
+from cutstock.records import record
 from cutstock.tuning import MASTER
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class PatternSpace:
     """A pattern of `problem` is made of up to `copies[b]` of each bundle b, which holds item b and others.
 

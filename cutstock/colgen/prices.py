@@ -1,7 +1,6 @@
 """The master's duals in integers, from which a bound follows with no rounding error."""
 
 import math
-from dataclasses import dataclass
 from operator import add, mul
 
 import numpy as np
@@ -11,9 +10,10 @@ from cutstock.colgen.pattern_walk import Charges
 from cutstock.problem.bounds import DualBound, integer_duals
 from cutstock.problem.patterns import Floats, Ints, Patterns, starts_of
 from cutstock.problem.problem import Problem, exact_dot
+from cutstock.records import record
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Prices:
     """Duals of the items, of the cuts that have one, of the tallies and of the side rows.
 

@@ -1,6 +1,5 @@
 """What every pricer gives back, and the few limits that they share."""
 
-from dataclasses import dataclass
 from typing import Protocol
 
 from cutstock.colgen.master_solution import MasterSolution
@@ -9,9 +8,10 @@ from cutstock.colgen.run import Run
 from cutstock.problem.bounds import DualBound
 from cutstock.problem.patterns import Ints, Patterns
 from cutstock.problem.problem import Problem
+from cutstock.records import record
 
 
-@dataclass(frozen=True)
+@record
 class PricingResult:
     """Improving patterns, and the best reduced cost among them in LP costs.
 

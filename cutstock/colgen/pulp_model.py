@@ -1,7 +1,6 @@
 """A PuLP problem that grows by columns and remembers what changed. PuLP 3 and 4 differ only here."""
 
 import math
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -9,11 +8,12 @@ import numpy as np
 import pulp
 
 from cutstock.problem.patterns import Flags, Floats, Ints
+from cutstock.records import record
 
 _PULP_4 = hasattr(pulp.LpProblem, "add_column")
 
 
-@dataclass(frozen=True)
+@record
 class Sparse:
     """Rows or columns of a matrix: number n has `value` at `index` in `start[n]:start[n + 1]`."""
 
@@ -27,7 +27,7 @@ class Sparse:
         return [pairs[first:last] for first, last in pairwise(self.start.tolist())]
 
 
-@dataclass(frozen=True)
+@record
 class NewRows:
     """Constraints of the form row · x ≥ rhs."""
 
@@ -35,7 +35,7 @@ class NewRows:
     entries: Sparse
 
 
-@dataclass(frozen=True)
+@record
 class NewColumns:
     """Variables from zero up."""
 
@@ -43,7 +43,7 @@ class NewColumns:
     entries: Sparse
 
 
-@dataclass(frozen=True)
+@record
 class NewRightHandSides:
     """Right-hand sides, and which of their rows are equalities."""
 
@@ -52,7 +52,7 @@ class NewRightHandSides:
     equal: Flags
 
 
-@dataclass(frozen=True)
+@record
 class NewUpperBounds:
     """Upper bounds of variables."""
 
@@ -60,7 +60,7 @@ class NewUpperBounds:
     upper_bounds: Floats
 
 
-@dataclass(frozen=True)
+@record
 class Dropped:
     """Variables that are zero for good. The later ones move up."""
 
@@ -70,7 +70,7 @@ class Dropped:
 Change: TypeAlias = NewRows | NewColumns | NewRightHandSides | NewUpperBounds | Dropped
 
 
-@dataclass(frozen=True)
+@record
 class LpSolution:
     """An optimum in LP costs: the value of each live variable, and the dual of each row.
 

@@ -1,14 +1,15 @@
 """What branching has decided, as pricing sees it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from cutstock.colgen.pattern_space import PatternSpace
 from cutstock.problem.patterns import Flags, Packing, Patterns
 from cutstock.problem.problem import Problem
+from cutstock.records import record
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Restrictions:
     """A pattern lies in `space`, and is cut from a stock of which `problem` has some left.
 

@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,10 @@ import pulp
 from cutstock.colgen.pulp_model import ColumnProblem, Sparse
 from cutstock.errors import InputError
 from cutstock.problem.patterns import Floats, starts_of
+from cutstock.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Snapshot:
     """Minimise `costs` · x, with each variable and each row of `matrix` between its two bounds."""
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -13,9 +13,10 @@ import numpy as np
 from cutstock.model.instance import Instance
 from cutstock.problem.part import Part
 from cutstock.problem.patterns import Floats, Ints, Packing, Patterns
+from cutstock.records import record
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Linear:
     """A measure of a bar that adds up from its stock and its pieces, so that a knapsack can price it."""
 

@@ -5,7 +5,6 @@ It departs from the LP's first choice only so often on one path: limited discrep
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,10 +20,11 @@ from cutstock.problem.incumbent import Incumbent
 from cutstock.problem.patterns import Packing
 from cutstock.problem.problem import Problem
 from cutstock.problem.rules import PatternRules
+from cutstock.records import record
 from cutstock.tuning import HEURISTICS
 
 
-@dataclass(frozen=True)
+@record
 class _Choice:
     """Patterns to fix, and the LP value of the whole plan before the last of them were."""
 

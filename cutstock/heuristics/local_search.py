@@ -5,7 +5,6 @@ overflow. A bar that no swap helps gains weight, which pushes its overflow on to
 a gap.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from cutstock.colgen.run import Run
 from cutstock.problem.patterns import Floats, Ints, Packing, Patterns
 from cutstock.problem.problem import Problem
+from cutstock.records import record
 from kkp_pricing.jit import kernel
 
 MOST_PIECES = 30_000
@@ -33,7 +33,7 @@ class _Bars(NamedTuple):
     weights: Floats
 
 
-@dataclass(frozen=True)
+@record
 class Attempt:
     """The bars that fit, and whether they are all."""
 

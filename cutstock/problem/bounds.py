@@ -6,7 +6,6 @@ With one kind of stock this is Farley's bound, rounded up.
 """
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -14,11 +13,12 @@ import numpy as np
 from cutstock.problem.covering import Cover
 from cutstock.problem.patterns import Floats, Ints
 from cutstock.problem.problem import Problem
+from cutstock.records import record
 
 _BITS = 49  # sums of such integers are exact in a float, and in any JSON reader
 
 
-@dataclass(frozen=True)
+@record
 class DualBound:
     """The order is worth `objective` at these `duals`, and a bar of stock s at most `values[s]`."""
 

@@ -1,15 +1,15 @@
 """The best plan and the best bound so far, for one material."""
 
 import math
-from dataclasses import dataclass
 
 from cutstock.problem.bounds import DualBound
 from cutstock.problem.counting import counting_bounds
 from cutstock.problem.part import Part
 from cutstock.problem.patterns import Ints, Packing
+from cutstock.records import record
 
 
-@dataclass(frozen=True)
+@record
 class DualProof:
     """Duals, the bound that follows from them, and a mix of bars that would come near it."""
 

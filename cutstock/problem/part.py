@@ -1,7 +1,7 @@
 """One material of an order: its problem in integers, and the way between that and the order's terms."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -12,9 +12,10 @@ from cutstock.model.plan import Cut, Pattern
 from cutstock.model.steps import RowKey
 from cutstock.problem.patterns import Ints, Patterns
 from cutstock.problem.problem import UNLIMITED, Problem
+from cutstock.records import record
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Part:
     """Item i of `problem` stands for `rows[i]`, and stock s for `stock[s]`.
 

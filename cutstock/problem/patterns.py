@@ -9,6 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from cutstock.records import record
+
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
@@ -21,7 +23,7 @@ def starts_of(sizes: NDArray[Any]) -> Ints:
     return starts
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Patterns:
     """Pattern p is cut from `stock[p]`. Its entries `start[p]:start[p + 1]` are `count` copies of `item`."""
 
@@ -179,7 +181,7 @@ class Group:
     times: int
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Packing:
     """Pattern p cut `times[p]` times. It may cover a whole order or a part."""
 

@@ -1,7 +1,7 @@
 """One material's order in integers: all that the solver knows of it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from operator import mul
@@ -10,6 +10,7 @@ import numpy as np
 
 from cutstock.problem.patterns import Flags, Floats, Ints, Packing, Patterns
 from cutstock.problem.rules import PatternRules, SideRow
+from cutstock.records import record
 
 UNLIMITED = 2**61
 """Stands for no limit on a supply or on the pieces from a bar."""
@@ -20,7 +21,7 @@ def exact_dot(left: Ints, right: Ints) -> int:
     return int(sum(map(mul, left.tolist(), right.tolist())))
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Problem:
     """Cut from `demand[i]` to `most[i]` pieces of `widths[i]`, which never rise, at least cost.
 

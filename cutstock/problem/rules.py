@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Protocol, TypeAlias
@@ -10,6 +9,7 @@ from typing import Protocol, TypeAlias
 import numpy as np
 
 from cutstock.problem.patterns import Flags, Floats, Ints, Packing, Patterns
+from cutstock.records import record
 
 Setup: TypeAlias = tuple[int, tuple[tuple[int, int], ...]]
 """What the machine is set to: the number of a stock length, and pairs of a length's number and a count."""
@@ -26,7 +26,7 @@ class CustomRule(Protocol):
         """Which of the patterns it allows."""
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class SideRow:
     """A user's row of the master: Σ weight · coefficient(p) · x(p) ≥ its right-hand side.
 
@@ -50,7 +50,7 @@ class SideRow:
         return self.weight * sum((coefficient * times for coefficient, times in terms), Fraction(0))
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class PatternRules:
     """What a plan must keep to, beyond each stock's capacity and piece limit.
 

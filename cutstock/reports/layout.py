@@ -1,14 +1,14 @@
 """Where each piece lies on its bar. Equal pieces stay one run, however many they are."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 
 from cutstock.model.plan import Cut, Pattern, Plan
+from cutstock.records import record
 from cutstock.reports.text import length_text, plain
 
 
-@dataclass(frozen=True)
+@record
 class Run:
     """A `Cut` in place. Positions are measured from the bar's untrimmed end."""
 
@@ -25,7 +25,7 @@ class Run:
         return self.piece_end(self.cut.count - 1)
 
 
-@dataclass(frozen=True)
+@record
 class Bar:
     """A pattern laid out. Patterns and setups are numbered from 1, in the plan's order."""
 

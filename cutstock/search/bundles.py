@@ -1,11 +1,12 @@
 """Ryan and Foster's branches, as pricing sees them: pieces that must share a bar are one bundle."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 import numpy as np
 
 from cutstock.problem.patterns import Flags, Ints, Patterns, starts_of
+from cutstock.records import record
 from kkp_pricing.jit import kernel
 
 
@@ -17,7 +18,7 @@ class _Lists(NamedTuple):
     number: Ints
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Bundles:
     """Bundle b is one piece of item b, and whatever is tied to it.
 
@@ -66,7 +67,8 @@ class Bundles:
         if self:
             conflicts = np.column_stack([self.apart, np.ones(len(self.apart), np.int64)])
             ties, apart = _lists(self.ties, len(most)), _lists(conflicts, len(most))
-            _fold(_Lists(patterns.start, patterns.item, counts), ties, apart, self.copies(most), allowed)
+            entries = _Lists(patterns.start, patterns.item, counts)
+            _fold(entries, ties, apart, self.copies(most), allowed, np.zeros_like(most))
         return counts, allowed
 
 
@@ -76,10 +78,8 @@ def _lists(rows: Ints, items: int) -> _Lists:
 
 
 @kernel
-def _fold(patterns: _Lists, ties: _Lists, apart: _Lists, copies: Ints, allowed: Flags) -> None:
-    free = copies.copy()
-    for item in range(len(free)):
-        free[item] = 0
+def _fold(patterns: _Lists, ties: _Lists, apart: _Lists, copies: Ints, allowed: Flags, free: Ints) -> None:
+    """`free` is room to work in: a zero for each item."""
     for pattern in range(len(allowed)):
         first, last = patterns.start[pattern], patterns.start[pattern + 1]
         for entry in range(first, last):

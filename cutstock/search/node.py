@@ -1,7 +1,7 @@
 """A node of the exact search."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from cutstock.colgen.pattern_space import PatternSpace
 from cutstock.colgen.restrictions import Restrictions
 from cutstock.problem.patterns import Flags, Floats, Packing, Patterns
 from cutstock.problem.problem import UNLIMITED, Problem
+from cutstock.records import record
 from cutstock.search.bundles import Bundles
 from cutstock.search.record import Record
 
@@ -24,7 +25,7 @@ class Origin(NamedTuple):
     value: float
 
 
-@dataclass(frozen=True)
+@record
 class Node:
     """`fixed` is cut and `problem` is left. Its plans that beat the best so far cost `bound` or more.
 

@@ -12,10 +12,8 @@ from cutstock.model.plan import Plan, check_format
 from cutstock.model.reprs import short_repr
 from cutstock.model.uncut import without
 from cutstock.model.user_rules import RulesLike, to_rules
-from cutstock.verification.certificate import check_bound
 from cutstock.verification.cuts import plan_faults
 from cutstock.verification.rules import stated_rule_faults
-from cutstock.verification.setups import check_bound_with_setups
 
 
 @dataclass(frozen=True)
@@ -72,6 +70,10 @@ def verify(instance: Instance, plan: Plan | Mapping[str, Any], rules: RulesLike 
     faults += [*stated_rule_faults(instance, plan), *plan_faults(instance, plan, rules)]
     if faults:
         return Verdict(tuple(faults))
+    # Every solve imports this package for `plan_faults`, and need not wait for the checker of bounds.
+    from cutstock.verification.certificate import check_bound
+    from cutstock.verification.setups import check_bound_with_setups
+
     check = check_bound_with_setups if instance.setup_cost else check_bound
     proved, faults, notes = check(instance, plan, rules)
     return Verdict(tuple(faults), tuple(notes), proved, not faults and proved == plan.cost)

@@ -6,7 +6,7 @@ import sys
 import pytest
 import typer
 
-from cutstock.cli.app import app
+from cutstock.cli.app import command_group
 from cutstock.cli.plain_values import read_plain_values
 
 TYPED = ["0", "3", "007", "2.5", "3.0", "-1", "1e3", "nan", "1_0", "٣", " 4", "", "auto", "9" * 20]
@@ -19,9 +19,9 @@ def outcome(command, parameter, given):
         return type(error), str(error)
 
 
-@pytest.mark.parametrize("name", typer.main.get_command(app).commands)
+@pytest.mark.parametrize("name", command_group().commands)
 def test_every_option_is_read_as_typer_reads_it(name):
-    by_typer, with_shortcut = typer.main.get_command(app), typer.main.get_command(app)
+    by_typer, with_shortcut = command_group(), command_group()
     read_plain_values(with_shortcut)
     theirs, ours = by_typer.commands[name], with_shortcut.commands[name]
     for their_parameter, our_parameter in zip(theirs.params, ours.params, strict=True):
@@ -50,6 +50,11 @@ def test_a_plain_solve_leaves_the_slow_imports_out(tmp_path):
         "print(status, [name for name in ('pydantic', 'orloge.base', 'yaml.loader') if name in sys.modules])"
     )
     assert printed_by(script, "solve", str(order), "--stock", "100", "--time-limit", "50.5") == "0 []"
+
+
+@pytest.mark.parametrize("name", command_group().commands)
+def test_a_command_is_built_alone_when_it_is_named(name):
+    assert list(command_group(name).commands) == [name]
 
 
 def test_a_module_that_was_put_off_works_when_it_is_used():

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from cutstock.errors import InputError
@@ -10,6 +9,7 @@ from cutstock.formats.order import Hints
 from cutstock.formats.words.lexicon import words_of
 from cutstock.formats.words.vocabulary import classify
 from cutstock.model.limits import MAX_ROWS
+from cutstock.records import record
 
 HEADER_SEARCH = 60  # rows from the top
 MAX_COLUMNS = 1000
@@ -35,7 +35,7 @@ class Row(NamedTuple):
         return [cell for cell in self.cells if cell]
 
 
-@dataclass(frozen=True)
+@record
 class Grid:
     """A sheet or a text file. `header` is a position in `rows`, and `separator` is None for a sheet."""
 

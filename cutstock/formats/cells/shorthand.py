@@ -8,6 +8,7 @@ from typing import NamedTuple
 from cutstock.errors import InputError
 from cutstock.formats.cells.grid import HEADER_SEARCH, Row
 from cutstock.formats.order import Hints
+from cutstock.formats.words.lazy_patterns import lazy_pattern
 from cutstock.formats.words.lexicon import spellings_of
 from cutstock.formats.words.material_names import names_material
 from cutstock.formats.words.measures import quote
@@ -17,7 +18,7 @@ _UNIT = (
     r"(?:[mc]?m|in|inch|inches|ft|feet|pcs?|pieces?|kg|lbs?|lf?m|(?-i:t)|tonnes?|[мс]?м)\b|st(?:k|ück)\b\.?"
 )
 _FIGURE = rf"~? ?[\d.¼-¾⅐-⅞](?:[\d.,/⁄¼-¾⅐-⅞'\"’”′″ \u00a0\u202f-]|{_UNIT})*"
-_LINE = re.compile(
+_LINE = lazy_pattern(
     rf"(?:(?P<before>[^\d\s].*?)(?:[:;,] ?| ))??(?P<first>{_FIGURE})(?P<sign>[x×*@à]|off?\b) ?"
     rf"(?P<second>{_FIGURE})(?:(?:(?<=[ ,])|[:;] ?| )(?P<after>[^\d\s×*@;,|](?<!x(?=[ \d])).*))?",
     re.IGNORECASE,
@@ -28,22 +29,22 @@ _GAP = r"(?:[ ,:;=–—-]|\b(?:of|at|по|je)\b|[x×*@à](?![^\W\d]))*"
 _BEFORE = r"(?:(?P<before>[^\d\s].*?)(?:[:;,] ?| ))??"
 _AFTER = r"(?:[ ,:;]*(?P<after>[^\d\s,:;.].*))?"
 _WITH_COUNT_WORD = (  # 6 pcs 810, and 810 - 6 pcs
-    re.compile(rf"{_BEFORE}(?P<count>{_COUNTED}){_GAP}(?P<length>{_FIGURE}){_AFTER}", re.IGNORECASE),
-    re.compile(
+    lazy_pattern(rf"{_BEFORE}(?P<count>{_COUNTED}){_GAP}(?P<length>{_FIGURE}){_AFTER}", re.IGNORECASE),
+    lazy_pattern(
         rf"{_BEFORE}(?P<length>{_FIGURE}){_GAP}(?<![\d.])\(?(?P<count>{_COUNTED})\)?{_AFTER}", re.IGNORECASE
     ),
 )
-_HAS_COUNT_WORD = re.compile(_COUNTED, re.IGNORECASE)
-_BULLET = re.compile(r"^(?:[-*•]|\d{1,3}[.)]) ")
-_COUNT_IN_BRACKETS = re.compile(rf"({_FIGURE})\((\d+) ?x?\)")  # 1200 (4)
+_HAS_COUNT_WORD = lazy_pattern(_COUNTED, re.IGNORECASE)
+_BULLET = lazy_pattern(r"^(?:[-*•]|\d{1,3}[.)]) ")
+_COUNT_IN_BRACKETS = lazy_pattern(rf"({_FIGURE})\((\d+) ?x?\)")  # 1200 (4)
 _SMALL = r"[12]?\d?\d(?:\.\d)?"  # a side of a cross-section
 _SECTION = rf"{_SMALL}(?:[x×]{_SMALL}){{1,2}}"
-_COUNTED_SECTION = re.compile(  # (4) 2x4 @ 96" or 4 - 2x4x8'
+_COUNTED_SECTION = lazy_pattern(  # (4) 2x4 @ 96" or 4 - 2x4x8'
     rf"\(?(\d+)(?:\) ?| ?- ?| x | )({_SMALL}[x×]{_SMALL})(?: ?[x×@-] ?| )({_FIGURE})", re.IGNORECASE
 )
-_SECTION_FIRST = re.compile(rf"({_SECTION})(?::| [x×-])? (.+)", re.IGNORECASE)
-_SECTION_IN_WORDS = re.compile(rf"[^\d@]*{_SMALL}(?: ?[x×] ?{_SMALL}){{1,2}}[^\d@]*", re.IGNORECASE)
-_LUMBER = re.compile(r"[1-6]x(?:[23468]|1[02])", re.IGNORECASE)
+_SECTION_FIRST = lazy_pattern(rf"({_SECTION})(?::| [x×-])? (.+)", re.IGNORECASE)
+_SECTION_IN_WORDS = lazy_pattern(rf"[^\d@]*{_SMALL}(?: ?[x×] ?{_SMALL}){{1,2}}[^\d@]*", re.IGNORECASE)
+_LUMBER = lazy_pattern(r"[1-6]x(?:[23468]|1[02])", re.IGNORECASE)
 _LONGEST = 200
 
 

@@ -1,7 +1,6 @@
 """How much a row orders: a count, a weight or a running length, with its range or tolerance."""
 
 import math
-import re
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
@@ -12,11 +11,12 @@ from cutstock.formats.cells.grid import Row
 from cutstock.formats.order import Demand
 from cutstock.formats.tables.table import Table
 from cutstock.formats.words.amounts import bulk_unit_named, parse_amount, split_unit
+from cutstock.formats.words.lazy_patterns import lazy_pattern
 from cutstock.formats.words.measures import parse_count, parse_percentages, quote
 from cutstock.formats.words.vocabulary import RUN_ROLES
 
 _Parser = Callable[[str, str | None], Fraction | int]
-_RANGE = re.compile(r"(\d[\d.,' ]{0,30}?) ?(?:-|–|\.\.\.?|to|bis) ?(\d[^-–]*)")
+_RANGE = lazy_pattern(r"(\d[\d.,' ]{0,30}?) ?(?:-|–|\.\.\.?|to|bis) ?(\d[^-–]*)")
 
 
 def demand_of(table: Table, row: Row) -> Demand:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import TypeVar
 
@@ -21,12 +21,13 @@ from cutstock.formats.tables.shapes import reshaped
 from cutstock.formats.words.error_cells import refuse_error_cell
 from cutstock.formats.words.measures import Measure, parse_length, quote, unit_named
 from cutstock.formats.words.vocabulary import classify, switch_of, unit_in, unit_in_note
+from cutstock.records import record
 
 _Value = TypeVar("_Value")
 _RULE_SIGNS = "-=:"
 
 
-@dataclass(frozen=True)
+@record
 class Table:
     """The rows that are pieces, or stock, and how to read their cells."""
 

@@ -11,6 +11,8 @@ from collections import defaultdict
 from functools import cache, lru_cache
 from pathlib import Path
 
+from cutstock.formats.words.lazy_patterns import lazy_pattern
+
 LONGEST_HEADER = 80
 
 _MARKS = str.maketrans("’‘′´`”“″×−–—⁄", "'''''\"\"\"x---/", "\u200b\u200e\u200f\u2060")
@@ -33,9 +35,9 @@ _DIAMETER_SIGN = re.compile(r"(?<![a-z])ø|ø(?![a-z])")  # inside a word it is 
 _ACCENT = re.compile("[\u0300-\u036f\u3099\u309a]")
 _UNSPACED = "[\u3040-\u30ff\u3400-\u9fff]"  # Chinese and Japanese have no spaces between words
 _WORD = re.compile(r"[^\W_]+")
-_WORD_BREAK = re.compile(
-    rf"(?<=[a-z]{{2}})(?=[A-Z])|(?<=[A-Za-z]{{2}})(?=\d)|(?<={_UNSPACED})(?=[A-Za-z])|(?<=[A-Za-z])(?={_UNSPACED})"
-)
+_CASE_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=\d)")
+_SCRIPT_BREAK = lazy_pattern(rf"(?<={_UNSPACED})(?=[A-Za-z])|(?<=[A-Za-z])(?={_UNSPACED})")
+_LATIN = re.compile("[A-Za-z]")
 
 
 def tidy(text: str) -> str:
@@ -49,9 +51,18 @@ def tidy(text: str) -> str:
 @lru_cache(maxsize=4096)
 def words_of(text: str) -> str:
     """Lower-case words with no accents or punctuation: `Länge_roh` gives `lange roh`."""
-    text = _DIAMETER_SIGN.sub("⌀", tidy(_WORD_BREAK.sub(" ", text[:LONGEST_HEADER])))
+    text = text[:LONGEST_HEADER]
+    if text.isascii() and text.isalpha() and text.islower():
+        return text
+    if _has_unspaced(text) and _LATIN.search(text):
+        text = _SCRIPT_BREAK.sub(" ", text)
+    text = _DIAMETER_SIGN.sub("⌀", tidy(_CASE_BREAK.sub(" ", text)))
     letters = unicodedata.normalize("NFKD", text.translate(_LETTERS))
     return " ".join(_WORD.findall(_ACCENT.sub("", letters)))
+
+
+def _has_unspaced(text: str) -> bool:
+    return not text.isascii() and max(text) >= "\u3040"
 
 
 @cache
@@ -69,18 +80,40 @@ def spellings_of(meaning: str) -> list[str]:
 
 
 @cache
+def _parts_of(meaning: str) -> list[list[str]]:
+    """Each word of this meaning, split at its `*`."""
+    return [list(map(words_of, word.split("*"))) for word in spellings_of(meaning)]
+
+
+@cache
 def pattern_of(meaning: str) -> re.Pattern[str]:
     """A pattern that finds a word of this meaning in what `words_of` gives."""
-    choices = [r"[^\W\d]*".join(map(words_of, word.split("*"))) for word in spellings_of(meaning)]
-    unspaced = [choice for choice in choices if not choice.isascii() and max(choice) >= "\u3040"]
-    return re.compile("|".join([rf"\b(?:{'|'.join(choices)})\b", *unspaced]))
+    choices = [r"[^\W\d]*".join(parts) for parts in _parts_of(meaning)]
+    return re.compile("|".join([rf"\b(?:{'|'.join(choices)})\b", *filter(_has_unspaced, choices)]))
+
+
+@cache
+def _shortcuts(meaning: str) -> tuple[frozenset[str], list[str]]:
+    """The plain words, and a part of each other one. They mostly spare us compiling the whole pattern."""
+    plain, clues = set(), []
+    for parts in _parts_of(meaning):
+        if len(parts) == 1 and parts[0].isalnum() and not _has_unspaced(parts[0]):
+            plain.add(parts[0])
+        else:
+            clues.append(max(parts, key=len))
+    return frozenset(plain), clues
 
 
 def says(meaning: str, words: str) -> bool:
     """Whether one of the words has this meaning."""
-    return bool(pattern_of(meaning).search(words))
+    plain, clues = _shortcuts(meaning)
+    if not plain.isdisjoint(words.split()):
+        return True
+    return any(map(words.__contains__, clues)) and bool(pattern_of(meaning).search(words))
 
 
 def is_only(meaning: str, words: str) -> bool:
     """Whether the words are one word or phrase of this meaning, and nothing else."""
-    return bool(pattern_of(meaning).fullmatch(words))
+    return words in _shortcuts(meaning)[0] or (
+        says(meaning, words) and bool(pattern_of(meaning).fullmatch(words))
+    )

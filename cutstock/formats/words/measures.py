@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 from cutstock.errors import InputError
+from cutstock.formats.words.lazy_patterns import lazy_pattern
 from cutstock.formats.words.lexicon import is_only, spellings_of, tidy, words_of
 from cutstock.model.exact import to_fraction
 
@@ -30,17 +31,17 @@ _UNIT_WORDS = {
     "in": r'in|ins|inch|inches|zoll|pouces?|pulgadas?|pollici|polegadas?|"',
     "ft": r"ft|foot|feet|pieds?|pies|'",
 }
-_UNIT = re.compile("|".join(f"(?P<_{unit}>{words})" for unit, words in _UNIT_WORDS.items()))
-_WITH_UNIT = re.compile(r"(.*\d\.?) ?([^\W\d]+|[\"'])\.?")
-_FEET_INCHES = re.compile(
+_UNIT = lazy_pattern("|".join(f"(?P<_{unit}>{words})" for unit, words in _UNIT_WORDS.items()))
+_WITH_UNIT = lazy_pattern(r"(.*\d\.?) ?([^\W\d]+|[\"'])\.?")
+_FEET_INCHES = lazy_pattern(
     r"([\d.,]+) ?(?:'|ft\.?|feet|foot)[ -]*"
     r"(?:(\d[\d ,./-]*?) ?(?:\"|in\.?|inch|inches)?)?"
 )
-_METRES_CENTIMETRES = re.compile(r"(\d{1,3}) ?m ?(\d\d)")  # 2m40
-_PLAIN = re.compile(r"(\d{1,15})(?:([.,])(\d{1,15}))?")
-_FRACTION = re.compile(r"(?:(\d+)(?: ?- ?| ))?(\d+) ?/ ?(\d+)")
+_METRES_CENTIMETRES = lazy_pattern(r"(\d{1,3}) ?m ?(\d\d)")  # 2m40
+_PLAIN = lazy_pattern(r"(\d{1,15})(?:([.,])(\d{1,15}))?")
+_FRACTION = lazy_pattern(r"(?:(\d+)(?: ?- ?| ))?(\d+) ?/ ?(\d+)")
 _DECIMAL = {
-    decimal: re.compile(
+    decimal: lazy_pattern(
         rf"(?P<whole>[+-]?(?:\d*|[1-9]\d{{0,2}}(?:[ '{group}]\d{{3}})+"
         rf"|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}))"  # India groups as in 1,20,000
         rf"(?:{mark}(?P<decimals>\d*))?(?P<exponent>e[+-]?\d+)?"
@@ -48,8 +49,8 @@ _DECIMAL = {
     for decimal, mark, group in (("point", r"\.", ","), ("comma", ",", r"\."))
 }
 PIECE_WORDS = "|".join(spellings_of("piece_word"))
-_PIECE_WORD = re.compile(rf"^(?:x|n[.°º]|nr\.?) ?| ?(?:x|{PIECE_WORDS})\.?$")
-_CURRENCY = re.compile(r"r\$|us\$|[$€£¥]|zł|\b(?:eur|usd|gbp|chf|pln|brl)\b|(?<=\d)(?:eur|usd|pln)|[.,]-+$")
+_PIECE_WORD = lazy_pattern(rf"^(?:x|n[.°º]|nr\.?) ?| ?(?:x|{PIECE_WORDS})\.?$")
+_CURRENCY = lazy_pattern(r"r\$|us\$|[$€£¥]|zł|\b(?:eur|usd|gbp|chf|pln|brl)\b|(?<=\d)(?:eur|usd|pln)|[.,]-+$")
 _LONGEST = 100
 _SHORT = 20  # Fewer digits than this are within every limit on numbers.
 
