@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutstock.colgen.products import product
 from cutstock.colgen.run import Run
 from cutstock.finishing.aims import Aims, Limit, Linear
 from cutstock.finishing.pool_model import PoolModel, side_limits
@@ -37,7 +38,7 @@ class _Layer(NamedTuple):
     times: Ints
 
     def chosen(self, places: Ints) -> "_Layer":
-        return _Layer(self.totals[places], self.longest[places], *(field[places] for field in self[2:]))
+        return _Layer(*(field.take(places, axis=0) for field in self))
 
 
 class Beam:
@@ -115,12 +116,15 @@ class Beam:
             whole, spent, first = whole and all_runs, spent + cells, first + size
             size = max(min(4 * size, size * min(_CELLS_AT_A_TIME, work - spent) // max(cells, 1)), 4)
         layer = _Layer(*map(np.concatenate, zip(*parts, strict=True)))
-        exact = np.column_stack([layer.totals[:, : self._losses], layer.longest])
-        order = np.argsort((exact * self._mixer).sum(axis=1), kind="stable")
-        repeated = (exact[order[1:]] == exact[order[:-1]]).all(axis=1)
-        order = np.concatenate([order[:1], order[1:][~repeated]])
+        exact = layer.totals[:, : self._losses]
+        hashes = product(exact, self._mixer[:-1]) + layer.longest * self._mixer[-1]
+        order = np.argsort(hashes, kind="stable")
+        suspects = np.flatnonzero(np.diff(hashes[order]) == 0)
+        one, other = order[suspects], order[suspects + 1]
+        repeated = (exact[one] == exact[other]).all(axis=1) & (layer.longest[one] == layer.longest[other])
+        order = np.delete(order, suspects[repeated] + 1)
         return (
-            layer.chosen(order[np.argsort(self._promise(layer.totals[order]), kind="stable")]),
+            layer.chosen(order[np.argsort(self._promise(layer.totals, order), kind="stable")]),
             whole,
             spent,
         )
@@ -148,11 +152,14 @@ class Beam:
         pair = np.repeat(np.arange(len(options)), options)
         times = most[pair] - step * (np.arange(len(pair)) - (np.cumsum(options) - options)[pair])
         parent, pattern = places[parent[pair]], pattern[pair]
-        totals = layer.totals[parent] + times[:, None] * entries[pattern]
+        totals = entries.take(pattern, axis=0)
+        totals *= times[:, None]
+        totals += layer.totals.take(parent, axis=0)
         longest = np.maximum(layer.longest[parent], self._offcuts[pattern])
         alive = self._can_finish(totals[:, :items] < self._low[:items], np.ones(items, np.bool_), left - 1)
         children = _Layer(totals, longest, parent, pattern, times.astype(np.int64))
-        return children.chosen(np.flatnonzero(alive)), all_runs, fits.size // 16 + len(own) + 2 * len(pair)
+        children = children if alive.all() else children.chosen(np.flatnonzero(alive))
+        return children, all_runs, fits.size // 16 + len(own) + 2 * len(pair)
 
     def _can_finish(self, wanted: np.ndarray, counted: np.ndarray, setups: int) -> np.ndarray:
         """Whether so many setups can hold one piece of each item that is both wanted and counted."""
@@ -160,14 +167,14 @@ class Beam:
         enough: np.ndarray = by_width & (wanted.astype(float) @ counted <= setups * self._most_lengths)
         return enough
 
-    def _promise(self, totals: Floats) -> Floats:
+    def _promise(self, totals: Floats, places: Ints) -> Floats:
         """Roughly the setups still needed: few items wanted, little of them, and little lost so far."""
-        wanted = np.maximum(self._low[: self._items] - totals[:, : self._items], 0)
-        lost = (totals[:, self._losses :] / self._high[self._losses :]).max(axis=1, initial=0)
-        promise: Floats = ((wanted > 0) + 0.3 * np.log1p(wanted)) @ (
-            self._shares + self._shares.mean()
-        ) + lost
-        return promise
+        items, losses = self._items, self._losses
+        # With a row for each total, NumPy works along the long side.
+        totals = np.ascontiguousarray(totals.take(places, axis=0).T)
+        wanted = np.maximum(self._low[:items, None] - totals[:items], 0)
+        lost = (totals[losses:] / self._high[losses:, None]).max(axis=0, initial=0)
+        return product(self._shares + self._shares.mean(), (wanted > 0) + 0.3 * np.log1p(wanted)) + lost
 
     def _traced(self, layers: list[_Layer], place: int) -> Packing:
         runs = []
