@@ -164,14 +164,22 @@ def _search(bars: _Bars, toll: float, state: Ints, work: int, given: Ints, taken
             work -= 1
             if other == full or work < 0:
                 continue
+            pairs = its_count * (its_count - 1) // 2 if its_count <= _PAIRS_UP_TO else 0
+            work -= gives * (1 + its_count + pairs)
+            if its_excess == 0 and weights[other] >= weights[full]:  # the overflow would only move
+                continue
             before = weights[full] * (excess + toll) + (
                 weights[other] * (its_excess + toll) if its_excess > 0 else 0.0
             )
             takes = _handfuls(widths, slots, other, its_count, taken)
-            work -= gives * takes
+            # A swap gains nothing if either bar alone then counts more than both did. Most are such swaps.
+            least = excess - 1 - int(min(max(before / weights[full] - toll, 0.0), 1e18))
+            most = 1 + int(min(max(before / weights[other] - toll, 0.0), 1e18)) - its_excess
             for give in range(1, gives):
                 for take in range(takes):
                     moved = given[0, give] - taken[0, take]
+                    if min(moved - least, most - moved) < 0:
+                        continue
                     mine, theirs = excess - moved, its_excess + moved
                     gain = before - (weights[full] * (mine + toll) if mine > 0 else 0.0)
                     gain -= weights[other] * (theirs + toll) if theirs > 0 else 0.0
