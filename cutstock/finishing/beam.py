@@ -38,7 +38,7 @@ class _Layer(NamedTuple):
     times: Ints
 
     def chosen(self, places: Ints) -> "_Layer":
-        return _Layer(*(field.take(places, axis=0) for field in self))
+        return _Layer._make(field.take(places, axis=0) for field in self)
 
 
 class Beam:
@@ -174,7 +174,9 @@ class Beam:
         totals = np.ascontiguousarray(totals.take(places, axis=0).T)
         wanted = np.maximum(self._low[:items, None] - totals[:items], 0)
         lost = (totals[losses:] / self._high[losses:, None]).max(axis=0, initial=0)
-        return product(self._shares + self._shares.mean(), (wanted > 0) + 0.3 * np.log1p(wanted)) + lost
+        setups = product(self._shares + self._shares.mean(), (wanted > 0) + 0.3 * np.log1p(wanted))
+        promise: Floats = setups + lost
+        return promise
 
     def _traced(self, layers: list[_Layer], place: int) -> Packing:
         runs = []
