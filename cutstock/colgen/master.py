@@ -73,8 +73,7 @@ class Master:
         for_bar = np.zeros(problem.stocks - SWAP)  # the last few are for the columns that are no bars
         for_bar[: self._rows.counted] = duals.least - duals.supply
         self._reduced = self._costs - for_bar[columns.stock] - columns.values(duals.demand)
-        if len(duals.added):
-            self._reduced -= product(self._in_added_rows, duals.added)
+        self._reduced -= product(self._in_added_rows, duals.added)
         thresholds = problem.lp_costs - for_bar[:SWAP] - duals.added[:tallies] @ problem.tallies
         real, held = self.is_pattern, Patterns.blank()
         if shared:

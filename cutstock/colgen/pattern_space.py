@@ -78,18 +78,23 @@ class PatternSpace:
         if rules is None:
             return Bars(stock, capacity, pieces, waste, nothing, pieces, pieces, nothing, np.zeros(0))
         # The kerf is the smallest share of the longest piece, so that piece gives the least width.
-        least = [
-            used * int(problem.widths[0]) // int(rules.net[0]) for used in rules.min_used[stock].tolist()
-        ]
+        least = [used * int(problem.widths[0]) // int(rules.net[0]) for used in rules.min_used.tolist()]
         waste = np.minimum(
             waste, [max(room - own, 0) for room, own in zip(capacity.tolist(), least, strict=True)]
         )
-        lengths, labels = (np.minimum(own[stock], pieces) for own in (rules.max_lengths, rules.max_labels))
+        lengths, labels = (np.minimum(own, pieces) for own in (rules.max_lengths, rules.max_labels))
         groups = labels if rules.limits_labels else lengths
         groups = groups if (groups < pieces).any() else nothing
-        used = rules.min_used[stock]
         return Bars(
-            stock, capacity, pieces, waste.astype(np.int64), used, lengths, labels, groups, np.zeros(0)
+            stock,
+            capacity,
+            pieces,
+            waste.astype(np.int64),
+            rules.min_used,
+            lengths,
+            labels,
+            groups,
+            np.zeros(0),
         )
 
     @cached_property

@@ -84,8 +84,7 @@ class Prices:
         """The bound if a bar of stock s is worth at most `values[s]`, but for `excess` in all."""
         problem = self.problem
         objective = problem.value_of_order(self.duals) - excess
-        if len(self.cuts):
-            objective -= exact_dot(self.cut_duals, cut_limits(problem.most, self.cuts))
+        objective -= exact_dot(self.cut_duals, cut_limits(problem.most, self.cuts))
         objective += sum(map(mul, self.tally_duals, problem.tally_rhs.tolist()))
         objective += math.floor(sum(map(mul, self.side_duals, problem.side_rhs)))
         return DualBound(problem, self.duals, objective, list(map(add, values.tolist(), self.credits())))

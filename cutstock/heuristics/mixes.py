@@ -48,6 +48,7 @@ class Mixes:
         # The box is the sum of two halves, so that only the promising mixes need all their figures.
         changes = list(self._changes(bars).items())
         halves = [_box(changes[side::2]) for side in (0, 1)]
+        (left_stocks, left_box), (right_stocks, right_box) = halves
         left, right = (product(scales[:, stocks], box.astype(float)) for stocks, box in halves)
         left += product(scales, bars.astype(float))[:, None]
         price = left[0, :, None] + right[0]
@@ -63,9 +64,9 @@ class Mixes:
         roomy = (spare >= HEURISTICS.roomy_enough * spare.max())[: len(one)].nonzero()[0]
         if not len(roomy):
             return by_duals
-        steps = np.vstack([halves[0][1][:, one[roomy]], halves[1][1][:, other[roomy]]])
+        steps = np.vstack([left_box[:, one[roomy]], right_box[:, other[roomy]]])
         mix = bars.copy()
-        mix[halves[0][0] + halves[1][0]] += steps[:, np.abs(steps).sum(axis=0).argmin()]
+        mix[left_stocks + right_stocks] += steps[:, np.abs(steps).sum(axis=0).argmin()]
         return mix
 
     def _changes(self, bars: Ints) -> dict[int, range]:
@@ -94,9 +95,8 @@ def _box(changes: list[tuple[int, range]]) -> tuple[list[int], Ints]:
     """The stocks, and a column for each way to change them all."""
     spans = [len(own) for _, own in changes]
     steps = np.indices(spans).reshape(len(spans), math.prod(spans))
-    return [stock for stock, _ in changes], steps + np.array([own.start for _, own in changes], np.int64)[
-        :, None
-    ]
+    lowest = np.array([own.start for _, own in changes], np.int64)
+    return [stock for stock, _ in changes], steps + lowest[:, None]
 
 
 def _shares(bound: DualBound) -> Floats:
